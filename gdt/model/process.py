@@ -359,11 +359,20 @@ class GammaProcess(Parts):
         return float(above(total, threshold * total / mean, self._spread).mean())
 
 
+def _straight_and_exact(model: Model) -> TypeGuard[GammaProcess]:
+    return type(model) is GammaProcess and model.power is None and not model.noise
+
+
 def follows_theorem_4_1(model: Model) -> TypeGuard[GammaProcess]:
     """Whether spacing enters this model's information only through Σ q(αΔtⱼ)."""
-    return type(model) is GammaProcess and model.power is None and not (model.noise or model.links)
+    return _straight_and_exact(model) and not model.links
+
+
+def is_the_papers_at_each_level(model: Model) -> TypeGuard[GammaProcess]:
+    """Whether a unit at any one level of stress follows the paper's model."""
+    return _straight_and_exact(model) and not model.unit_spread
 
 
 def is_the_papers(model: Model) -> bool:
     """Whether all the paper's theorems hold for this model."""
-    return follows_theorem_4_1(model) and not model.unit_spread
+    return is_the_papers_at_each_level(model) and not model.links

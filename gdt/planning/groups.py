@@ -20,7 +20,7 @@ from gdt.errors import NoOptimumError, say
 from gdt.planning.layout import MIDDLE, UNAGED, Kind, Layout, Stage
 from gdt.planning.score import Score
 from gdt.planning.search import MOST_PLACED
-from gdt.planning.tuning import Tuner, on_time_grid, with_round_levels
+from gdt.planning.tuning import Tuner, on_time_grid, with_other_levels, with_round_levels
 from gdt.theorems.constraints import round_down
 
 _GAIN = 1e-6  # a smaller improvement is not followed up
@@ -35,7 +35,10 @@ def best_groups(score: Score, kind: Kind, start: Design | None = None) -> Design
     else:
         plain = score.stationary and len(kind.spans) < 2 and not kind.destructive
         tuners = (Tuner(score, first, whole=False) for first in _first_layouts(kind, score))
-        starts = sorted(tuner.scattered(1 if plain else 3) for tuner in tuners if tuner.possible)
+        starts = [tuner.scattered(1 if plain else 3) for tuner in tuners if tuner.possible]
+        if starts and len(kind.spans) == 1 and not kind.destructive and score.stationary:
+            starts.append(_crowded(score, starts[0][0]))
+        starts = sorted(filter(None, starts))
         close = [each for each in starts if not plain or each[0].score < starts[0][0].score + 0.25]
         found, seen = [], set[object]()
         for shares in sorted(_climb(score, each, whole=False) for each in close):
@@ -47,12 +50,26 @@ def best_groups(score: Score, kind: Kind, start: Design | None = None) -> Design
         cause = "No affordable test has the units, levels and times to estimate the parameters"
         remedy = "raise `budget` or a limit, or lower `min_interval`"
         raise NoOptimumError(say(f"{cause}; {remedy}."))
-    best = with_round_levels(score, best)
+    best, free = with_round_levels(score, best), best
+    # Two levels that had nearly met, at the level of use, have now been forced apart.
+    if best.score > free.score + 1e-3 and len(kind.spans) == 1 and not kind.compromise:
+        best = _climb_on_settings(score, best)
     best = min(best, on_time_grid(score, Tuner(score, best, whole=True).tuned(1e-13)))
     if score.stationary and not (kind.destructive or kind.compromise):  # short intervals first
         stages = sorted(best.stages, key=lambda stage: (stage.level, stage.length))
         best = replace(best, stages=tuple(stages))
     return best.design()
+
+
+def _climb_on_settings(score: Score, best: Layout) -> Layout:
+    """Move the units and the round levels in turn, while that gains."""
+    while True:
+        lone = np.where(np.arange(best.groups), 1, best.units.sum() - best.groups + 1)  # one apart
+        starts = [with_other_levels(score, replace(best, units=x)) for x in (best.units, lone)]
+        moved = _climb(score, [with_other_levels(score, x) for x in starts], whole=True)
+        if moved.score > best.score - _GAIN:
+            return best
+        best = moved
 
 
 def _first_layouts(kind: Kind, score: Score) -> Iterator[Layout]:
@@ -92,6 +109,25 @@ def _first_stages(kind: Kind, levels: int, stationary: bool) -> Iterator[list[St
         many = Stage(count, step)
         layout = [Stage(2 * count, step), last] if stationary else [many, *before[:1], last, many]
         yield [last._replace(intervals=2 * count)] if kind.periodic else layout
+
+
+def _crowded(score: Score, like: Layout) -> list[Layout]:
+    """With the ends of the range, and all the inspections that fit.
+
+    Short intervals show the acceleration through their scatter, even where they hardly wear.
+    That makes a second optimum, which no small steps lead to.
+    """
+    limits, step = like.limits, like.limits.min_interval
+    units = max(min(limits.max_units, 0.3 / max(limits.unit, 1e-300)), 3.0)
+    more = int(min(limits.most_inspections(units), 1e4) - like.visits) // len(like.stages)
+    if more < 1:
+        return []
+    stages = []
+    for stage in like.stages:
+        longer = stage._replace(intervals=stage.intervals + more, length=step)
+        stages += [longer] if like.kind.periodic else [Stage(more, step, stage.level), stage]
+    ends = replace(like, stages=tuple(stages), units=np.ones(like.groups), places=np.eye(2, 1, -1))
+    return [Tuner(score, ends, whole=False).tuned(1e-4)]
 
 
 def _climb(
@@ -149,6 +185,25 @@ def _neighbours(layout: Layout, stationary: bool, whole: bool) -> Iterator[Layou
         for move in [*one, *-one, *(a - b for a, b in permutations(one, 2))]:
             if _allowed(other := replace(layout, units=layout.units + move)):
                 yield other
+                if move.sum() and stationary and not layout.kind.destructive:
+                    yield from _same_duration(other, duration)
+
+
+def _same_duration(layout: Layout, duration: float) -> Iterator[Layout]:
+    """With the inspections that these units leave money for, if that is two or more away."""
+    units, limits, stages = float(layout.units.sum()), layout.limits, list(layout.stages)
+    wanted = min(limits.inspections(units, duration, 0), limits.most_inspections(units))
+    i, change = layout.counts.argmax(), int(round_down(wanted)) - layout.visits
+    if abs(change) > 1 and stages[i].intervals + change >= max(stages[i].fewest, 3):
+        stages[i] = _resized(stages[i], change, limits.min_interval)[0]
+        yield replace(layout, stages=tuple(stages))
+
+
+def _resized(stage: Stage, by: int, step: float) -> list[Stage]:
+    """With more or fewer intervals in the same time, unless they are at the minimum."""
+    count = stage.intervals + by
+    kept = stage.length * stage.intervals / max(count, 1) if stage.length > 1.01 * step else step
+    return [stage._replace(intervals=count, length=max(kept, step))] * (count > 0)
 
 
 def _other_stages(layout: Layout, stationary: bool) -> Iterator[tuple[Stage, ...]]:
@@ -156,11 +211,7 @@ def _other_stages(layout: Layout, stationary: bool) -> Iterator[tuple[Stage, ...
     stages, step = layout.stages, layout.limits.min_interval
 
     def resized(stage: Stage, by: int) -> list[Stage]:
-        count = stage.intervals + by
-        kept = (
-            stage.length * stage.intervals / max(count, 1) if stage.length > 1.01 * step else step
-        )
-        return [stage._replace(intervals=count, length=max(kept, step))] * (count > 0)
+        return _resized(stage, by, step)
 
     def changed(changes: dict[int, list[Stage]]) -> tuple[Stage, ...]:
         return tuple(new for i, old in enumerate(stages) for new in changes.get(i, [old]))

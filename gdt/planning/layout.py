@@ -35,15 +35,12 @@ class Span(NamedTuple):
         low, high = self.link.scaled(self.low), self.link.scaled(self.high)
         return self.link.level(low + place * (high - low))
 
-    def settings(self, level: float) -> list[float]:
-        """The round levels on either side of this one, or the end of the range that it is at."""
-        low, high, x = (self.link.scaled(each) for each in (self.low, self.high, level))
-        width = (self.link.level(x + (high - low) * 1e-6) - level) * 1e6
-        digits = -math.floor(math.log10(width / _FINEST))
-        near = (way(round(level * 10.0**digits, 6)) for way in (math.floor, math.ceil))
-        return sorted(
-            {min(max(round(k / 10.0**digits, digits), self.low), self.high) for k in near}
-        )
+    def settings(self) -> np.ndarray:
+        """The round levels in the range, and its ends."""
+        levels = self.level(np.linspace(0, 1, 20 * _FINEST))
+        scale = 10 ** -np.floor(np.log10(np.gradient(levels) * levels.size / _FINEST))
+        inside = np.clip(np.rint(levels * scale) / scale, self.low, self.high)
+        return np.union1d(inside, [self.low, self.high])
 
 
 @dataclass(frozen=True)

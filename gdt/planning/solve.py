@@ -17,6 +17,7 @@ from gdt.planning.plan import Plan
 from gdt.planning.problem import Problem
 from gdt.planning.score import Score
 from gdt.planning.search import MOST_PLACED, numerical_optimum
+from gdt.planning.two_levels import best_two_levels
 from gdt.planning.uncertainty import OnAverage, WorstCase
 from gdt.progress import working
 from gdt.theorems.optimum import Optimum, proved_optimum
@@ -135,6 +136,8 @@ def solve(problem: Problem, earlier: dict[int | None, Design] | None = None) -> 
         return Optimum(design, criterion.value(model, design), _NUMERICAL)
 
     def best_for(model: Model, case: int | None = None) -> Optimum:
+        if design := best_two_levels(model, criterion, kind):
+            return Optimum(design, criterion.value(model, design), _NUMERICAL)
         proved = not problem.grouped and proved_optimum(
             model, criterion, limits, problem.schedule, integer
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from itertools import product
 
@@ -171,12 +172,32 @@ def on_time_grid(score: Score, layout: Layout) -> Layout:
         now, best = tried[scores.argmin()], scores.min()
 
 
+def _beside(level: float, settings: np.ndarray) -> np.ndarray:
+    """The settings on either side of a level, or the one that it is at."""
+    place = round(np.interp(level, settings, np.arange(settings.size)), 6)
+    return np.unique(settings[[math.floor(place), math.ceil(place)]])
+
+
 def with_round_levels(score: Score, layout: Layout) -> Layout:
     """With each level held at whichever round setting beside it is the better."""
     levels, spans = layout.levels(layout.places), layout.kind.spans
-    choices = [span.settings(x) for row in levels for span, x in zip(spans, row, strict=True)]
+    settings = [span.settings() for span in spans]
+    choices = [_beside(x, each) for row in levels for each, x in zip(settings, row, strict=True)]
     tried = np.array(list(product(*choices)))
-    tried = tried.reshape(len(tried), *levels.shape)
+    return _best_levels(score, layout, tried.reshape(len(tried), *levels.shape))
+
+
+def with_other_levels(score: Score, layout: Layout) -> Layout:
+    """With the levels of one stress moved, each in turn, to the best of all its settings."""
+    settings = layout.kind.spans[0].settings()
+    for row in range(len(layout.places)):
+        tried = np.tile(layout.levels(layout.places), (settings.size, 1, 1))
+        tried[:, row, 0] = settings
+        layout = _best_levels(score, layout, tried)
+    return layout
+
+
+def _best_levels(score: Score, layout: Layout, tried: np.ndarray) -> Layout:
     plans = layout.schedule(np.tile(layout.lengths, (len(tried), 1)), tried)
     scores = score.combine(score.of_groups(layout.units[None], plans))[0]
     crowding = layout.crowding(layout.places[None])[0]
