@@ -13,45 +13,60 @@ from gdt.model import broken
 BONDS = Path(__file__).parents[1] / "data" / "simulated_bonds.csv"
 
 
-def convolved(kernel, y, k, noise):
-    """Over the gamma's quantiles, so that its singular density does no harm."""
+def wear_law(k, spread):
+    return stats.betaprime(k, spread**-2, scale=spread**-2) if spread else stats.gamma(k)
+
+
+def convolved(kernel, y, k, noise, spread):
+    """Over the wear's quantiles, so that its singular density does no harm."""
 
     def at(p):
-        return kernel((y - special.gammaincinv(k, p)) / noise)
+        if not spread:
+            return kernel((y - special.gammaincinv(k, p)) / noise)
+        x = special.betaincinv(k, spread**-2, p)
+        return kernel((y - x / (1 - x) / spread**2) / noise)
 
-    near = special.gammainc(k, np.maximum(y + noise * np.array([-6, -2, 0, 2, 6]), 0))
+    near = wear_law(k, spread).cdf(y + noise * np.array([-6, -2, 0, 2, 6]))
     return integrate.quad(at, 0, 1, points=np.unique(near.round(12)), limit=300, epsabs=1e-11)[0]
+
+
+def bell(z):
+    return np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
 
 
 @pytest.mark.parametrize("k", [0.1, 0.8, 5, 300])
 @pytest.mark.parametrize("ratio", [0.02, 0.5, 6])
-def test_a_readings_law_is_that_of_quadrature(k, ratio):
+@pytest.mark.parametrize("spread", [None, 0.05, 0.4])
+def test_a_readings_law_is_that_of_quadrature(k, ratio, spread):
     noise = ratio * k**0.5
-    for y in k + np.hypot(noise, k**0.5) * np.array([-0.3, 0.4, 2.5]):
-        under, density = broken.distribution(y, k, noise)
-        assert under == pytest.approx(convolved(special.ndtr, y, k, noise), rel=1e-4, abs=1e-9)
-        expected = convolved(stats.norm.pdf, y, k, noise) / noise
+    for y in k + np.hypot(noise, wear_law(k, spread).std()) * np.array([-0.3, 0.4, 2.5]):
+        under, density = broken.distribution(y, k, noise, spread)
+        expected = convolved(special.ndtr, y, k, noise, spread)
+        assert under == pytest.approx(expected, rel=1e-4, abs=1e-9)
+        expected = convolved(bell, y, k, noise, spread) / noise
         assert density == pytest.approx(expected, rel=1e-4, abs=1e-9)
 
 
 @pytest.mark.parametrize("k", [0.1, 0.7, 2, 30])
 @pytest.mark.parametrize("ratio", [0.1, 0.4, 1.3])
-def test_the_tabled_information_is_that_of_a_fine_grid(k, ratio):
-    noise = ratio * max(k, 1) ** 0.5
-    edges = np.union1d(np.geomspace(1e-9, 0.5, 150), np.arange(0, k + 12 * k**0.5 + 15, noise / 40))
+@pytest.mark.parametrize("spread", [0, 0.2])
+def test_the_tabled_information_is_that_of_a_fine_grid(k, ratio, spread):
+    noise = ratio * (max(k, 1) + (k * spread) ** 2) ** 0.5
+    far = wear_law(k, spread).isf(1e-9)
+    edges = np.union1d(np.geomspace(1e-9, 0.5, 150), np.arange(0, far, noise / 40))
     y = np.arange(-7 * noise, edges[-1] + 7 * noise, noise / 3)
     off = (y[:, None] - (edges[1:] + edges[:-1]) / 2) / noise
-    bell = np.exp(-(off**2) / 2) / (noise * np.sqrt(2 * np.pi))
+    blur = bell(off) / noise
 
-    def masses(u, v):
-        return -np.diff(special.gammaincc(k * np.exp(u), edges * np.exp(u - v)))
+    def masses(u, v, w):
+        return -np.diff(wear_law(k * np.exp(u), spread and spread + w).sf(edges * np.exp(u - v)))
 
-    moves = [(masses(*h) - masses(*-h)) / 2e-5 for h in 1e-5 * np.eye(2)]
-    density = bell @ masses(0, 0)
-    slopes = np.array([bell @ moves[0], bell @ moves[1], bell * off / noise @ masses(0, 0)])
-    expected = slopes / np.maximum(density, 1e-13) @ slopes.T * noise / 3
-    scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
-    assert broken.information([k], noise)[0] / scale == pytest.approx(expected / scale, abs=0.015)
+    u, v, w = (blur @ (masses(*h) - masses(*-h)) / 2e-5 for h in 1e-5 * np.eye(3))
+    slopes = np.array([u, v, blur * off / noise @ masses(0, 0, 0), w])
+    expected = slopes / np.maximum(blur @ masses(0, 0, 0), 1e-13) @ slopes.T * noise / 3
+    scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected))) + 1e-300
+    found = broken.information([k], noise, spread)[0]
+    assert found / scale == pytest.approx(expected / scale, abs=0.015)
 
 
 def test_the_fit_and_a_fixed_levels_interval_are_those_of_the_plain_likelihood():
@@ -110,9 +125,9 @@ def test_a_censored_strength_counts_as_a_probability(weeks, limit):
 
 
 def test_what_one_reading_cannot_show_is_refused():
-    readings = gdt.read_readings(BONDS, layout="destructive")
-    with pytest.raises(ValueError, match="read once"):
-        gdt.fit(readings, units_differ=True)
+    one_age = io.StringIO("weeks,strength\n5,80\n5,84\n5,81\n5,70\n5,75\n")
+    with pytest.raises(ValueError, match="can hardly tell the units' spread"):
+        gdt.fit(gdt.read_readings(one_age, layout="destructive", start=90), units_differ=True)
     with pytest.raises(ValueError, match="give that scatter as noise"):
         gdt.GammaProcess(alpha=1, gamma=0, start="estimate")
     table = io.StringIO("weeks,strength\n5,80\n5,84\n5,81\n9,70\n9,75\n9,73\n")

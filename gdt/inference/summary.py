@@ -46,7 +46,7 @@ def rows(fit: Fit, life: VOptimality | None, level: float) -> list[tuple[str, st
         counted = f"{seen['failed']:,} of {seen['units']:,} units ({share(seen['observed'])})"
         expected = f"the fit expects {share(seen['fitted'])}"
         found.append(("failed", f"{counted} by time {seen['time']:.6g}; {expected}"))
-    found += advice.findings(fit.checks, fit._model)
+    found += advice.findings(fit.checks, fit._model, fit.data)
     found += [
         ("log-likelihood", f"{fit.log_likelihood:.2f}"),
         ("increments", f"{fit.increments:,}"),

@@ -22,7 +22,9 @@ _DROPPED = (
 )
 
 
-def findings(found: dict[str, Check], model: Model) -> list[tuple[str, str]]:
+def findings(
+    found: dict[str, Check], model: Model, data: Readings | IntervalSums
+) -> list[tuple[str, str]]:
     """A row for a fit's summary, where a spread was asked for."""
     if not isinstance(model, GammaProcess) or model.unit_spread is None or "units" not in found:
         return []
@@ -31,6 +33,8 @@ def findings(found: dict[str, Check], model: Model) -> list[tuple[str, str]]:
     evidence = f"likelihood ratio {check.statistic:.1f}, {_p(check)}, against no spread"
     if model.unit_spread == 0:
         return [("units", "no more unlike than chance makes them: the fit is that with no spread")]
+    if getattr(data, "destructive", False):
+        evidence += "; a broken unit shows this only through how the scatter grows with age"
     return [("units", f"{verdict} ({evidence})")]
 
 

@@ -90,7 +90,9 @@ def unplaced(model: Model, sample: Sample) -> np.ndarray:
 
 
 def units_may_differ(model: Model, sample: Sample) -> float:
-    """The p-value of a quick test between the units of a noisy fit."""
+    """The p-value of a quick test between the units of a noisy fit; 0 if they were broken."""
+    if sample.destructive:  # one reading allows no such test, and is quick to fit
+        return 0.0
     check = _of_scores(model, sample)["units"] if isinstance(model, Blurred) else None
     return check.p_value if check else 1.0
 

@@ -74,7 +74,7 @@ class Filtered(GammaProcess):
         """Each broken unit's place in its distribution, and its density. It needs no filter."""
         sample, rate = data.sample, self._rates(data.sample)
         wear, shape = sample.increments - self._head_start(sample), self._increments(sample)[0]
-        under, density = broken.distribution(rate * wear, shape, rate * self._blur)
+        under, density = broken.distribution(rate * wear, shape, rate * self._blur, self._spread)
         return under, rate * density
 
     def _unit_factors(self, data: Levels) -> tuple[Values, Values]:

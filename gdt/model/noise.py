@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gdt.model import broken, curve, noise_information, spread
+from gdt.model import broken, noise_information, spread
 from gdt.model.censoring import Gauged, rounded
 from gdt.model.filtered import Filtered
 from gdt.model.levels import Levels
@@ -134,8 +134,6 @@ class Blurred(Filtered):
             values = self._fields()
             plain = Gauged(**values, resolution=self.step) if self.step else GammaProcess(**values)
             return plain._alike(schedule)
-        if schedule.destructive:
-            return self._when_broken(schedule)
         shape, levers = self._shapes(rows := schedule.singly())
         noise = self._rates(rows) * self._blur
         found = noise_information.matrix(shape, levers, noise)
@@ -148,22 +146,23 @@ class Blurred(Filtered):
             found = noise_information.checked(shape, levers, noise)
         return found + change if self._differs else found
 
-    def _when_broken(self, schedule: Schedule) -> np.ndarray:
-        """The information in a single reading, with any start last."""
+    def _in_logs(self, schedule: Schedule) -> np.ndarray:
+        if not (schedule.destructive and self.noise):
+            return super()._in_logs(schedule)
         aged = schedule.end > 0
         shape, levers = self._shapes(rows := schedule._replace(end=np.where(aged, schedule.end, 1)))
-        rate = np.broadcast_to(self._rates(rows), np.broadcast(shape, self._rates(rows)).shape)
-        each = broken.information(shape, rate * self._blur) * aged[..., None, None]
-        found = curve.summed(
-            np.ones(1), (each[..., 0, 0], each[..., 0, 1], each[..., 1, 1]), levers
-        )
-        if self.start is None:
-            return found
-        moves = [(1, 0), (0, 1), *levers]
-        mixed = [(u * each[..., 0, 2] + v * each[..., 1, 2]) * rate * self._sign for u, v in moves]
-        own = np.where(aged, each[..., 2, 2] * rate**2, self._blur**-2.0)
-        last = np.concatenate([*mixed, own], axis=-1)[..., None, :]
-        return np.block([[found, last[..., :-1].swapaxes(-1, -2)], [last]])
+        rate = self._rates(rows)
+        noise, differ = rate * self._blur, self.unit_spread if self._differs else 0
+        each = broken.information(shape, noise, differ)
+        each = each * aged[..., None, None]
+        each[..., 2, 2] += ~aged / noise**2  # a new unit shows the start alone
+        # How each parameter moves the log shape, the log mean, the start and the spread.
+        moves = [(u, v, 0, 0) for u, v in [(1, 0), (0, 1), *levers]]
+        moves += [(0, 0, 0, 1)] * self._differs
+        moves += [(0, 0, rate * self._sign, 0)] * self.start_unknown
+        zeros = np.zeros(each.shape[:-2])
+        by = np.stack([np.stack([x + zeros for x in move], axis=-1) for move in moves], axis=-2)
+        return (by @ each @ by.swapaxes(-1, -2))[..., 0, :, :]
 
     def quick(self) -> Blurred:
         return replace(self, rough=True)

@@ -161,8 +161,6 @@ class GammaProcess(Parts):
         return Need() if self.power is None else Need(2, "One inspection cannot show a curved path")
 
     def require_suited(self, design: Design) -> None:
-        if design.destructive and self._differs:
-            raise ValueError(errors.say(spread.NOT_WHEN_BROKEN))
         if self.start is not None and not design.destructive:
             raise ValueError(errors.say("Only a `destructive` test estimates `start`; give one."))
         super().require_suited(design)
@@ -285,7 +283,8 @@ class GammaProcess(Parts):
         shape, levers = self._shapes(rows := self._rows(schedule))
         return curve.summed(rows.counts, self._entries(shape, rows), levers)
 
-    def information(self, schedule: Schedule) -> np.ndarray:
+    def _in_logs(self, schedule: Schedule) -> np.ndarray:
+        """The information, with log α in place of α."""
         matrix, rates = self._alike(schedule), None
         if self._differs and self.stress_on == "size":
             shape, levers = self._shapes(rows := self._rows(schedule))
@@ -294,8 +293,12 @@ class GammaProcess(Parts):
             )
         if self._differs:
             matrix = spread.with_spread(matrix, self.unit_spread, rates)
-        if schedule.destructive and not self.noise:  # a unit broken at time 0 shows no wear
+        if schedule.destructive:  # a unit broken at time 0 shows no wear
             matrix = np.where(schedule.end[..., None] > 0, matrix, 0.0)
+        return matrix
+
+    def information(self, schedule: Schedule) -> np.ndarray:
+        matrix = self._in_logs(schedule)
         matrix[..., 0, :] /= self.alpha
         matrix[..., :, 0] /= self.alpha
         return matrix

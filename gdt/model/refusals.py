@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gdt.errors import bad, say
-from gdt.model import noise_checks, rounding, spread, stress, stress_checks
+from gdt.model import noise_checks, rounding, stress, stress_checks
 from gdt.model.gamma import LARGEST_SHAPE
 from gdt.model.gauge import MANY_TIES, blurred, resolution_of, through_gauge
 from gdt.model.noise import Blurred
@@ -104,8 +104,6 @@ def require_fittable(model: Model, data: Readings | IntervalSums, cells: Any) ->
         )
     if not isinstance(model, GammaProcess):
         return
-    if isinstance(data, Readings) and data.destructive and model.unit_spread:
-        raise ValueError(say(spread.NOT_WHEN_BROKEN))
     if isinstance(data, Readings) and (why := why_no_spread(model, data)):
         raise ValueError(say(f"{why}; add readings, or leave out `units_differ`."))
     if model.power is not None and np.ptp(data.begin) == np.ptp(data.end) == 0:
@@ -162,7 +160,8 @@ def why_no_spread(model: GammaProcess, data: Readings) -> str | None:
     counts = np.bincount(data.unit)
     if model.unit_spread and np.count_nonzero(counts) < model.fewest_units.least:
         return model.fewest_units.why
-    return model.fewest_inspections.why if model.unit_spread and counts.max() < 2 else None
+    visits = np.unique(data.end).size if data.destructive else counts.max()
+    return model.fewest_inspections.why if model.unit_spread and visits < 2 else None
 
 
 def why_no_maximum(model: Model, data: Readings | IntervalSums) -> str:

@@ -122,6 +122,11 @@ def omega_inverse(y: float) -> float:
     return math.exp(optimize.brentq(lambda u: omega(math.exp(u)) / y - 1, low, high, xtol=1e-15))
 
 
+def bell(z: Values) -> Values:
+    """The standard normal density."""
+    return np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+
+
 def excess(x: Values) -> Values:
     """ρ − 1 − log ρ from x = log ρ: how far a ratio is from 1, never negative."""
     return np.expm1(x) - x

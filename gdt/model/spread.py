@@ -17,11 +17,6 @@ from gdt.model.sample import Sample
 from gdt.model.special import Values, excess, q, q_remainder, stirling_gap
 
 LEAST, MOST = 1e-9, 10.0  # a smaller spread is computed as this one; a larger is refused
-NOT_WHEN_BROKEN = (
-    "A broken unit is read once, so only the assumed distributions would tell the units' spread "
-    'from their scatter; leave out whichever of `units_differ`, `unit_spread` and `model="auto"` '
-    "you gave."
-)
 
 
 def delta(spread: Values) -> Values:

@@ -197,7 +197,7 @@ def test_an_unknown_start_puts_units_at_time_0():
         (OVEN, {**HOT, "max_chambers": 1, "destructive": True}, "2 chambers"),
         (OVEN, {**HOT, "max_chambers": 2, "compromise": True}, "3 chambers"),
         (OVEN, {**HOT, "max_units": 1}, "No affordable test"),
-        (LAMP.but(unit_spread=0.2), {"destructive": True}, "read once"),
+        (LAMP.but(unit_spread=0.2), {"destructive": True, "max_duration": 30}, "hardly tell"),
         (LAMP, {"time_step": 0}, "above 0"),
         (LAMP, {"time_step": 500, "max_duration": 400}, "leaves no time"),
     ],
