@@ -151,6 +151,13 @@ class VOptimality(Criterion):
         return family.anchored(at) if self.fixed_level else family
 
 
+def life_if_any(threshold: float | None, p: float, fixed_level: bool) -> VOptimality | None:
+    """The lifetime quantile to report on, if there is a threshold."""
+    if threshold is None:
+        return None
+    return VOptimality(threshold=threshold, p=p, fixed_level=fixed_level)
+
+
 def relative_efficiency(
     process: Model,
     criterion: Criterion,

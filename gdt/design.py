@@ -52,7 +52,9 @@ class Design(Tabular):
         cls, units: float, stages: Iterable[tuple[float, float]], stress: ArrayLike | None = None
     ) -> Design:
         kept = tuple((_count(count), float(end)) for count, end in stages if count > 0)
-        return cls(_count(at_least("units", units, 1)), kept, (), _levels(stress, len(kept)))
+        return cls(
+            _count(at_least("units", units, 1)), kept, (), _checked_stress(stress, len(kept))
+        )
 
     @classmethod
     def periodic(cls, *, units: float, inspections: float, duration: float) -> Design:
@@ -135,7 +137,7 @@ class Design(Tabular):
             parts += design.groups
         if not parts:
             raise ValueError("groups is empty; give one or more designs.")
-        if len({(part.destructive, _stresses(part)) for part in parts if part.duration}) > 1:
+        if len({(x.destructive, x._levels.shape[1]) for x in parts if x.duration}) > 1:
             raise ValueError("groups differ in kind; give all the same stresses, and break all.")
         units, destructive = sum(part.units for part in parts), parts[0].destructive
         return cls(units, (), tuple(parts), (), destructive) if parts[1:] else parts[0]
@@ -172,6 +174,12 @@ class Design(Tabular):
     def chambers(self) -> int:
         """The number of different ways in which groups are stressed."""
         return len({tuple(group._steps()) for group in self.groups if group.duration})
+
+    @property
+    def _levels(self) -> np.ndarray:
+        """Each distinct level of stress, in a row; no rows and no columns if there is none."""
+        rows = sorted({row for group in self.groups for row in group._stress})
+        return np.array(rows) if rows else np.empty((0, 0))
 
     @property
     def _plain(self) -> bool:
@@ -239,18 +247,19 @@ class Design(Tabular):
         """A group's units, stress and times."""
         words = f"{_short(self.units)} unit{'s' * (self.units != 1)}"
         for time, levels in self._steps():
-            level = " and ".join(f"{level:g}" for level in levels)
+            level = stress_in_words(levels)
             words += f", stepped to {level} at time {time:.6g}" if time else f" at stress {level}"
         if self.destructive:
             return f"{words}, broken at time {self.duration:.6g}"
         return f"{words}, read at {times}" if times else f"{words}, intervals {self._waits()}"
 
 
-def _stresses(group: Design) -> int:
-    return len(group._stress[0]) if group._stress else 0
+def stress_in_words(levels: Iterable[float]) -> str:
+    """The level of each stress, for a reader."""
+    return " and ".join(f"{level:g}" for level in levels)
 
 
-def _levels(stress: ArrayLike | None, stages: int) -> tuple[tuple[float, ...], ...]:
+def _checked_stress(stress: ArrayLike | None, stages: int) -> tuple[tuple[float, ...], ...]:
     if stress is None:
         return ()
     with suppress(TypeError, ValueError):

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
-from gdt.criteria import VOptimality
+from gdt.criteria import VOptimality, life_if_any
 from gdt.display import Summary, Tabular
 from gdt.errors import probability, say
 from gdt.inference import choice, summary
@@ -21,12 +20,6 @@ from gdt.model.seam import Model
 from gdt.model.sums import IntervalSums, observed
 from gdt.progress import working
 from gdt.readings import Readings
-
-
-def _life(threshold: float | None, p: float, fixed_level: bool) -> VOptimality | None:
-    if threshold is None:
-        return None
-    return VOptimality(threshold=threshold, p=p, fixed_level=fixed_level)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -51,7 +44,7 @@ class Fit(Tabular):
     _point: np.ndarray
     _reduced: Any  # the data, as its likelihood takes them
     _found: dict[Any, Interval] = field(default_factory=dict)
-    _said: dict[Any, tuple[str, ...]] = field(default_factory=dict, init=False)
+    _others: dict[str, Fit | None] = field(default_factory=dict, init=False)
 
     @cached_property
     def _model(self) -> Model:
@@ -144,28 +137,25 @@ class Fit(Tabular):
 
     def _cautions(self, life: VOptimality | None) -> tuple[str, ...]:
         """The warnings, with what other models and the units' own starts make of the life."""
-        if life not in self._said:
-            self._said[life] = (
-                *advice.warnings(
-                    self.checks,
-                    self._model,
-                    self.data,
-                    lambda name: self._interval(name, 0.95, None),
-                ),
-                *choice.advice(self, self._rivals(mended=life is not None), life),
-                *summary.unequal_starts(self, life),
-            )
-        return self._said[life]
+        interval = partial(self._interval, level=0.95, life=None)
+        rivals = [*self.candidates[1:], *map(self._in_form, choice.rivals(self, life is not None))]
+        return (
+            *advice.warnings(self.checks, self._model, self.data, interval),
+            *choice.advice(self, [rival for rival in rivals if rival], life),
+            *summary.unequal_starts(self, life),
+        )
 
     @working("other models")
-    def _rivals(self, mended: bool) -> list[Fit]:
+    def _in_form(self, form: choice.Form) -> Fit | None:
+        """The same data fitted in another form, if they can support it."""
         from gdt.inference.fitting import fitted
 
-        found = list(self.candidates[1:])
-        for form in choice.rivals(self, mended):
-            with suppress(ValueError):  # the data cannot support it
-                found.append(fitted(self.data, form))
-        return found
+        if (key := repr(form)) not in self._others:
+            try:
+                self._others[key] = fitted(self.data, form)
+            except ValueError:
+                self._others[key] = None
+        return self._others[key]
 
     def anderson_darling(self, *, runs: int = 2000, seed: int = 0) -> Check:
         """Test whether the increments follow the fitted gamma distributions.
@@ -209,13 +199,15 @@ class Fit(Tabular):
         fixed_level: bool = False,
     ) -> Summary:
         """Return the fit as a table; with a `threshold`, it has the lifetime quantile too."""
-        return Summary(self._title(), summary.rows(self, _life(threshold, p, fixed_level), level))
+        return Summary(
+            self._title(), summary.rows(self, life_if_any(threshold, p, fixed_level), level)
+        )
 
     def comparison(self, *, threshold: float | None = None, p: float = 0.1) -> Summary:
         """Return a table of the `candidates`; with a `threshold`, it has each one's life too."""
         if not self.candidates:
             raise ValueError(say('No models were compared; fit with `model="auto"`.'))
-        return choice.as_table(self.candidates, _life(threshold, p, False))
+        return choice.as_table(self.candidates, life_if_any(threshold, p, False))
 
     def to_dict(self, *, level: float = 0.95) -> dict[str, Any]:
         """Return the fit as plain numbers, lists and text, ready for JSON."""

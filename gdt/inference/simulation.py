@@ -8,7 +8,7 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from gdt.criteria import VOptimality, fisher_information
+from gdt.criteria import VOptimality, fisher_information, life_if_any
 from gdt.design import Design, require_design
 from gdt.errors import FitWarning, bad, positive, probability, say, whole
 from gdt.inference.intervals import Profile, estimates, variances
@@ -88,11 +88,7 @@ def simulate(
     if runs > MOST_READINGS:
         raise bad("runs", runs, f"at most {MOST_READINGS:,}")
     level, p = probability("level", level), probability("p", p)
-    life = (
-        None
-        if threshold is None
-        else VOptimality(threshold=threshold, p=p, fixed_level=fixed_level)
-    )
+    life = life_if_any(threshold, p, fixed_level)
     resolution = checked_resolution(resolution)
     if rounded and resolution is None:
         raise ValueError(say("`rounded=True` needs the gauge's step; give a resolution."))

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from gdt.criteria import VOptimality
+from gdt.design import stress_in_words
 from gdt.display import number, share
 from gdt.inference.intervals import Interval
 from gdt.model import advice, gauge, stress
@@ -31,7 +32,7 @@ def rows(fit: Fit, life: VOptimality | None, level: float) -> list[tuple[str, st
     shown = [(labels.get(name, name), x) for name, x in fit.intervals(level=level).items()]
     factors = list(fit.acceleration_factors(level=level).items())
     for levels, factor in factors[:: 1 + (len(factors) - 1) // _MOST_FACTORS or 1]:
-        shown.append((f"factor at {_levels(levels)}", factor))
+        shown.append((f"factor at {stress_in_words(levels)}", factor))
     if life:
         name = f"{100 * life.p:g}% life{' in use' * bool(links)}"
         shown.append((name, fit.quantile(**asdict(life), level=level)))
@@ -41,7 +42,9 @@ def rows(fit: Fit, life: VOptimality | None, level: float) -> list[tuple[str, st
         found.append(("that is", f"from each unit's start, and {times} on the file's own clock"))
     if links:
         kinds = " and ".join(link.name for link in links)
-        found.append(("in use", f"at {_levels([link.use for link in links])} ({kinds} link)"))
+        found.append(
+            ("in use", f"at {stress_in_words([link.use for link in links])} ({kinds} link)")
+        )
     if seen := life and failures(fit, life.threshold):
         counted = f"{seen['failed']:,} of {seen['units']:,} units ({share(seen['observed'])})"
         expected = f"the fit expects {share(seen['fitted'])}"
@@ -64,10 +67,6 @@ def _in_words(interval: Interval, level: float) -> str:
     return f"{value:.5g} ({100 * level:g}% interval {low:.4g} to {high:.4g})"
 
 
-def _levels(levels: Any) -> str:
-    return " and ".join(f"{level:g}" for level in levels)
-
-
 def on_file_clock(fit: Fit, life: float) -> list[float] | None:
     """A life as the file counts time, for the first and last unit to start; None if the same."""
     origin = np.asarray(getattr(fit.data, "origin", 0))
@@ -78,7 +77,7 @@ def failures(fit: Fit, threshold: float) -> dict[str, Any] | None:
     """The observed and the fitted share that had failed by the last reading, if any had."""
     if not isinstance(fit.data, Readings):
         return None
-    if fit.data.destructive and getattr(fit.process, "noise", None):
+    if fit.data.destructive and gauge.noise_of(fit.process):
         return None  # one noisy reading does not show whether a unit had failed
     sample, end = observed(fit.data), fit.data.end
     past = sample.running(fit.data.increments) >= threshold * (1 - 1e-9)
@@ -104,7 +103,7 @@ def unequal_starts(fit: Fit, life: VOptimality | None) -> list[str]:
     """A warning, if the units start so far apart that a fixed level gives them unlike lives."""
     if not (life and life.fixed_level and isinstance(fit.data, Readings)):
         return []
-    starts, process, noise = fit.data.start, fit.process, getattr(fit.process, "noise", 0) or 0
+    starts, process, noise = fit.data.start, fit.process, gauge.noise_of(fit.process)
     ahead = (starts - starts.mean()) * (1 if fit.data.direction == "rising" else -1)
     if fit.data.destructive:
         ahead = noise * ndtri((np.arange(200) + 0.5) / 200)

@@ -12,7 +12,7 @@ from gdt.display import Tabular
 from gdt.model import rounding, stress, stress_checks
 from gdt.model.cells import Cells
 from gdt.model.censoring import censored, log_below_slope
-from gdt.model.gauge import resolution_of
+from gdt.model.gauge import noise_of, resolution_of
 from gdt.model.noise import Blurred
 from gdt.model.process import GammaProcess
 from gdt.model.sample import Sample
@@ -84,7 +84,7 @@ def unplaced(model: Model, sample: Sample) -> np.ndarray:
     """Which increments have no place of their own in a probability plot."""
     assert sample.marks is not None
     limits = np.delete(sample.marks.side, sample.first + sample.unit[sample.first]) != 0
-    if limits.any() or getattr(model, "noise", None):
+    if limits.any() or noise_of(model):
         return limits
     return censored(sample, resolution_of(model))[0]
 

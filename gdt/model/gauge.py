@@ -51,6 +51,11 @@ def resolution_of(model: Model) -> float | None:
     return model.step if isinstance(model, Blurred) else censoring_step(model)
 
 
+def noise_of(model: Model) -> float:
+    """The standard deviation of a reading's error; 0 for a gauge that has none."""
+    return (model.noise or 0.0) if isinstance(model, GammaProcess) else 0.0
+
+
 def censoring_step(model: Model) -> float | None:
     """The resolution, if the likelihood has a probability for each increment below it."""
     return model.resolution if isinstance(model, Gauged) else None
@@ -66,8 +71,7 @@ def as_fitted(model: Model, blank: Sample) -> Model:
 def censored_count(model: Model, sample: Any) -> int:
     """How many increments are below the resolution of a gauge that has no noise."""
     resolution = resolution_of(model)
-    noisy = isinstance(model, Blurred) and model.noise
-    return 0 if noisy or resolution is None else int(censored(sample, resolution).sum())
+    return 0 if noise_of(model) or resolution is None else int(censored(sample, resolution).sum())
 
 
 def in_a_plan(model: Model) -> list[tuple[str, str]]:

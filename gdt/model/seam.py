@@ -117,8 +117,7 @@ class Model(ABC):
     def require_enough(self, design: Design) -> None:
         """Refuse a design whose readings could not be fitted."""
         self.require_suited(design)
-        if levels := [row for group in design.groups for row in group._stress]:
-            stress.require_levels(self.links, np.array(levels), "stress_levels")
+        stress.require_levels(self.links, design._levels, "stress_levels")
         self.fewest_units.check(design.units)
         self.fewest_inspections.check(design.visits if design.destructive else design.inspections)
 

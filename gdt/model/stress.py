@@ -76,19 +76,17 @@ def require_levels(links: tuple[Link, ...], levels: np.ndarray, argument: str) -
         if np.ptp(column) == 0:
             fault = f"`{argument}` has one level, {column[0]:g}, which cannot show an acceleration"
             raise ValueError(say(f"{fault}; test at two levels or more, or leave that stress out."))
-    x = scaled(links, levels)
-    if len(links) > 1 and np.abs(np.corrcoef(x.T)[0, 1]) > 0.9999:
+    if len(links) > 1 and np.abs(np.corrcoef(scaled(links, levels).T)[0, 1]) > 0.9999:
         fault = "The two stresses rise together, so their effects cannot be told apart"
         raise ValueError(say(f"{fault}; vary one on its own, or give one `{argument}`."))
 
 
 def require_suited(links: tuple[Link, ...], design: Design) -> None:
     """Refuse a design whose stresses are not those of these links."""
-    rows = [levels for group in design.groups for levels in group._stress]
-    if (count := len(rows[0]) if rows else 0) != len(links):
+    if (count := design._levels.shape[1]) != len(links):
         found = f"The design has {count} stress{'es' * (count != 1)} and the process {len(links)}"
         raise ValueError(say(f"{found}; give each an `acceleration` and its `stress_levels`."))
-    for link, column in zip(links, np.transpose(rows), strict=True):
+    for link, column in zip(links, design._levels.T, strict=True):
         link.require_possible(column, "stress_levels")
 
 

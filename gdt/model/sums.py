@@ -41,7 +41,7 @@ class IntervalSums(Tabular):
     count: np.ndarray
     total: np.ndarray
     log_total: np.ndarray
-    stress = None
+    stress, destructive = None, False
 
     def __init__(
         self,
@@ -72,6 +72,8 @@ class IntervalSums(Tabular):
         """Add up readings that have no ties."""
         if np.any(readings.increments <= 0):
             raise ValueError("A tie has no logarithm, nor has a fall; fit the readings themselves.")
+        if readings.stress is not None or not readings.start_known:
+            raise ValueError("Sums show no stress or unknown start; fit the readings themselves.")
         order, begin, end, count = sort_into_cells(readings.begin, readings.end)
         increments, first = readings.increments[order], np.cumsum(count) - count
         total, log_total = np.add.reduceat([increments, np.log(increments)], first, axis=1)

@@ -19,10 +19,18 @@ from gdt.model.seam import Model, Need
 from gdt.planning.layout import Kind, Span
 from gdt.planning.precision import Life
 from gdt.planning.uncertainty import OnAverage, WorstCase
+from gdt.readings import Readings
 from gdt.theorems.constraints import Constraints, round_down
 from gdt.theorems.optimum import schedule_named
 
 _LIFE = "gdt.VOptimality(threshold=..., p=...)"
+
+
+def breaks_units(source: Model | Fit) -> bool:
+    """Whether a test is destructive by default: its pilot was, or its start is unknown."""
+    if isinstance(source, Fit):
+        return source.data.destructive
+    return isinstance(source, Model) and source.start_unknown
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,8 +66,7 @@ class Problem:
         ]:
             require(name, getattr(self, name), (*kind, type(None)), wanted)
         if self.destructive is None:
-            pilot = getattr(getattr(self.source, "data", None), "destructive", False)
-            object.__setattr__(self, "destructive", pilot or self.process.start_unknown)
+            object.__setattr__(self, "destructive", breaks_units(self.source))
         for name in ("integer", "destructive", "compromise"):
             if getattr(self, name) not in (True, False):
                 raise bad(name, getattr(self, name), "True or False")
@@ -78,6 +85,12 @@ class Problem:
         object.__setattr__(self, "resolution", checked_resolution(self.resolution))
         if self.life is None and isinstance(self.criterion, VOptimality):
             object.__setattr__(self, "life", self.criterion)
+
+    @property
+    def pilot(self) -> Readings | None:
+        """The readings from which the planning values were fitted, if they were."""
+        data = self.source.data if isinstance(self.source, Fit) else None
+        return data if isinstance(data, Readings) else None
 
     @property
     def process(self) -> Model:

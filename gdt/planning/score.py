@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
+from scipy.optimize import minimize
 
 from gdt.criteria import Criterion, objective
 from gdt.model.seam import Model
@@ -10,6 +14,8 @@ from gdt.model.special import Values
 from gdt.schedule import Schedule
 
 _SHARPNESS = 1e4  # the worst case is a softened maximum, so that it has a gradient
+_NUDGE = 1e-7
+_SINGULAR = 1e6  # stands for an infinite score, which would end a line search
 
 
 class Score:
@@ -46,6 +52,25 @@ class Score:
         """The same for rows of whole designs, with these units in each group."""
         information = (units[..., None, None, None] * self._models.information(schedules)).sum(1)
         return (np.log(objective(information, self._contrasts)) - self._best) / self._degree
+
+    def descend(
+        self,
+        losses: Callable[[np.ndarray], np.ndarray],
+        start: np.ndarray,
+        bounds: Any,
+        **stop: float,
+    ) -> tuple[float, np.ndarray]:
+        """The least score downhill in a box, and its point. `losses` takes rows of points."""
+        nudges = _NUDGE * np.eye(start.size + 1, start.size, -1)
+
+        def with_slopes(x: np.ndarray) -> tuple[float, np.ndarray]:
+            if not np.isfinite(found := losses(x + nudges)).all():
+                return _SINGULAR, np.zeros_like(x)
+            value, shares = self.combine(found[0])
+            return value, (found[1:] - found[0]) @ shares / _NUDGE
+
+        low = minimize(with_slopes, start, jac=True, method="L-BFGS-B", bounds=bounds, options=stop)
+        return low.fun if low.fun < _SINGULAR else np.inf, low.x
 
     def combine(self, losses: np.ndarray) -> tuple[Values, np.ndarray]:
         """One score from the models' losses, and how much each model counts in it."""

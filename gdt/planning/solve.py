@@ -180,12 +180,9 @@ def _warnings(model: Model, design: Design) -> tuple[str, ...]:
             "estimated; raise the budget or the limits.",
         )
     if not design._plain and design.units * design.inspections < len(model.scales):
-        return (
-            "The best plan has fewer readings than parameters; raise the budget or the limits.",
-        )
+        fault = "The best plan has fewer readings than parameters"
+        return (f"{fault}; raise the budget or the limits.",)
     if design.inspections == MOST_PLACED and not model.stationary:
         fault = f"The search stops at {MOST_PLACED} inspections, and more might be better"
         return (say(f"{fault}; raise `min_interval` to plan within that number."),)
-    return tuple(dict.fromkeys(x for _, each in schedules(design) for x in model.cautions(each)))[
-        :1
-    ]
+    return tuple(x for _, each in schedules(design) for x in model.cautions(each))[:1]

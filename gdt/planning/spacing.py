@@ -5,15 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.optimize import minimize
 
 from gdt.design import Design
 from gdt.model.special import Values
 from gdt.planning.score import Score
 from gdt.theorems.constraints import Constraints
-
-_NUDGE = 1e-7
-_SINGULAR = 1e6  # stands for an infinite score, which would end a line search
 
 
 @dataclass(frozen=True, order=True)
@@ -65,32 +61,28 @@ class Room:
 
     def polish(self, counts: np.ndarray, ends: np.ndarray, tolerance: float = 1e-13) -> Found:
         """Go downhill from these stages, in the duration and each one's share of the spare time."""
-        step, nudges = self.limits.min_interval, _NUDGE * np.eye(ends.size + 2, ends.size + 1, -1)
+        step = self.limits.min_interval
 
         def decode(x: np.ndarray) -> np.ndarray:
             weights = counts * (np.expm1(x[:, 1:]) + 1e-12)
             spare = self.shortest * np.exp(x[:, :1]) - self.m * step
             return np.cumsum(counts * step + spare * weights / weights.sum(1, keepdims=True), 1)
 
-        def loss(x: np.ndarray) -> tuple[float, np.ndarray]:
-            ends = decode(x + nudges)
-            losses = self.score.losses(ends, counts) - np.log(self._units(ends[:, -1:]))
-            if not np.isfinite(losses).all():
-                return _SINGULAR, np.zeros_like(x)
-            value, shares = self.score.combine(losses[0])
-            return value, (losses[1:] - losses[0]) @ shares / _NUDGE
+        def losses(x: np.ndarray) -> np.ndarray:
+            ends = decode(x)
+            return self.score.losses(ends, counts) - np.log(self._units(ends[:, -1:]))
 
         span = np.log(self.longest / self.shortest)
         shares = np.log(np.maximum(np.diff(ends, prepend=0) / counts / step, 1.0))
         if shares.max() < 1e-3:  # with no time to spare the shares are undefined
             shares[:] = 1e-3
         start = np.append(np.clip(np.log(ends[-1] / self.shortest), 0, span), shares)
-        bounds, options = [(0, span), *[(0, 50)] * ends.size], {"ftol": tolerance, "maxiter": 300}
-        found = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-        if found.fun >= _SINGULAR:
+        bounds = [(0, span), *[(0, 50)] * ends.size]
+        score, x = self.score.descend(losses, start, bounds, ftol=tolerance, maxiter=300)
+        if score == np.inf:
             return NOTHING
-        (ends,) = decode(found.x[None])
-        ends[-1] = self.longest if found.x[0] == span else min(ends[-1], self.longest)
+        (ends,) = decode(x[None])
+        ends[-1] = self.longest if x[0] == span else min(ends[-1], self.longest)
         units = max(float(self._units(ends[-1])), self.limits.min_units)
         units = self.limits.max_units if units > self.limits.max_units * (1 - 1e-12) else units
-        return Found(found.fun, Design._from_stages(units, zip(counts, ends, strict=True)))
+        return Found(score, Design._from_stages(units, zip(counts, ends, strict=True)))

@@ -7,14 +7,10 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from scipy.optimize import minimize
 
 from gdt.planning.layout import Layout
 from gdt.planning.score import Score
 from gdt.theorems.constraints import round_down
-
-_NUDGE = 1e-7
-_SINGULAR = 1e6  # stands for an infinite score, which would end a line search
 
 
 class Tuner:
@@ -113,32 +109,15 @@ class Tuner:
 
     def tuned(self, tolerance: float) -> Layout:
         """The best layout downhill."""
-        nudges = _NUDGE * np.eye(len(self.bounds) + 1, len(self.bounds), -1)
-
-        def loss(x: np.ndarray) -> tuple[float, np.ndarray]:
-            losses = self.losses(x + nudges)
-            if not np.isfinite(losses).all():
-                return _SINGULAR, np.zeros_like(x)
-            value, shares = self.score.combine(losses[0])
-            return value, (losses[1:] - losses[0]) @ shares / _NUDGE
-
         if not self.possible:
             return replace(self.layout, score=np.inf)
         # In tenths, since the first step has length 1, and would cross the whole range of levels.
-        found = minimize(
-            lambda y: _tenth(*loss(y / 10)),
-            10 * (self.point() if self.start is None else self.start),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=10 * self.bounds,
-            options={"ftol": tolerance, "gtol": tolerance**0.5 / 10, "maxiter": 200},
+        start = 10 * (self.point() if self.start is None else self.start)
+        stop = {"ftol": tolerance, "gtol": tolerance**0.5 / 10, "maxiter": 200}
+        score, y = self.score.descend(
+            lambda y: self.losses(y / 10), start, 10 * self.bounds, **stop
         )
-        x = np.clip(found.x / 10, *self.bounds.T)
-        return self.at(x, found.fun if found.fun < _SINGULAR else np.inf)
-
-
-def _tenth(value: float, slope: np.ndarray) -> tuple[float, np.ndarray]:
-    return value, slope / 10
+        return self.at(np.clip(y / 10, *self.bounds.T), score)
 
 
 def _shares(weights: np.ndarray) -> np.ndarray:

@@ -8,11 +8,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from scipy.optimize import approx_fprime
 
 from gdt.criteria import VOptimality
+from gdt.design import stress_in_words
 from gdt.errors import say
 from gdt.inference.result import Fit
-from gdt.model import stress
 from gdt.model.sums import observed
 from gdt.planning.precision import reach
 from gdt.plots.style import INK, RED, colour, dashes, styled
@@ -45,7 +46,7 @@ def by_group(fit: Fit, threshold: float | None, ax: Axes | None) -> Axes:
             held = None if sample.stress is None else sample.stress[rows]
             counts = np.full(rows.size, 1.0 + 100 // rows.size)
             fine = Schedule(counts, sample.begin[rows], sample.end[rows], held).singly()
-            name = ", then ".join(" and ".join(f"{x:g}" for x in row) for row in levels[:3])
+            name = ", then ".join(map(stress_in_words, levels[:3]))
             label = (f"fitted at {name}" if levels else "fitted mean") if i < _MOST_NAMED else None
             path = np.append(0, fine.end), np.append(0, process.wear_under(fine)[1])
             ax.plot(*path, color=colour(i), linestyle=dashes(i), linewidth=2.2, label=label)
@@ -103,15 +104,12 @@ def life_against_stress(
 
 def _life_at(fit: Fit, life: VOptimality, levels: np.ndarray) -> tuple[float, float]:
     """The life at these levels, and the standard error of its logarithm."""
-    process, moved = fit.process, fit.process.at_stress(levels)
-    value = float(moved.quantile(life.threshold, life.p))
-    slopes = dict(zip(moved.scales, moved.quantile_gradient(life.threshold, life.p), strict=True))
-    # Stress moves γ, and on the clock log α too, by b·Σ c·x.
-    by_shape = slopes["alpha"] * moved.alpha
-    pull = slopes["gamma"] + by_shape * (process.stress_on == "clock")
-    x = stress.scaled(process.links, levels)
-    slopes |= dict(zip(stress.names(x.size), pull * (process.power or 1) * x, strict=True))
-    slopes["power"] = slopes.get("power", 0) + pull * (x @ process.acceleration)
-    slopes["alpha"] = by_shape / process.alpha
-    gradient = np.array([slopes[name] for name in process.scales]) / value
-    return value, float(np.sqrt(gradient @ fit.covariance @ gradient))
+
+    def log_life(point: np.ndarray) -> float:
+        return np.log(
+            fit.process.moved_to(point).at_stress(levels).quantile(life.threshold, life.p)
+        )
+
+    point = fit.process.point()
+    gradient = approx_fprime(point, log_life, 1e-6) / fit.process.stretch()
+    return np.exp(log_life(point)), np.sqrt(gradient @ fit.covariance @ gradient)

@@ -12,7 +12,6 @@ from gdt.inference.result import Fit
 from gdt.planning.problem import Problem
 from gdt.planning.solve import solve
 from gdt.planning.uncertainty import WorstCase
-from gdt.readings import Readings
 from gdt.reports import wording
 
 FAR_PAST = 2.0  # typical wear at the end of the test, in thresholds
@@ -63,8 +62,7 @@ def _past_threshold(problem: Problem, design: Design) -> list[str]:
 
 
 def _past_pilot(problem: Problem, design: Design) -> list[str]:
-    data = getattr(problem.source, "data", None)
-    if not isinstance(data, Readings):
+    if not (data := problem.pilot):
         return []
     seen, (name, wear) = np.bincount(data.unit, data.increments).max(), _most_wear(problem, design)
     if wear < FAR_PAST * seen:
@@ -77,16 +75,14 @@ def _past_pilot(problem: Problem, design: Design) -> list[str]:
 
 
 def _past_levels(problem: Problem, design: Design) -> list[str]:
-    tested = getattr(getattr(problem.source, "data", None), "stress", None)
-    if tested is None:
+    if not problem.pilot or (tested := problem.pilot.stress) is None:
         return []
-    highest = np.max([levels for group in design.groups for levels in group._stress], axis=0)
     return [
         say(
             f"The test goes up to a stress of {high:g}, and the pilot only to {most:g}. Unless "
             "the wear is known to be of the same kind there, lower `stress_range`."
         )
-        for high, most in zip(highest, tested.max(axis=0), strict=True)
+        for high, most in zip(design._levels.max(axis=0), tested.max(axis=0), strict=True)
         if high > most
     ]
 
@@ -95,11 +91,10 @@ def unchecked(problem: Problem, design: Design) -> list[str]:
     """What an accelerated or destructive test takes on trust: its "link", its "path", or both."""
     if design._plain:
         return []
-    levels = {row for group in design.groups for row in group._stress}
     times = design.times[design.times > 0] / design.duration
     middle = np.any((times > 0.2) & (times < 0.8))
     lacks = {
-        "link": 0 < len(levels) < len(problem.process.links) + 2,
+        "link": 0 < len(design._levels) < len(problem.process.links) + 2,
         "path": not middle or times.size <= (1 if problem.process.stationary else 2),
     }
     return [name for name, lacking in lacks.items() if lacking]
@@ -133,8 +128,7 @@ def _unseen(problem: Problem) -> list[str]:
 
 def _gauge(problem: Problem, design: Design) -> list[str]:
     """Say so if the step that the pilot's readings show would change the plan."""
-    data = problem.source.data if isinstance(problem.source, Fit) else None
-    step = getattr(data, "resolution", None)
+    step = problem.pilot.resolution if problem.pilot else None
     if problem.resolution is not None or not step or problem.process.start_unknown:
         return []
     # Unsure parameters would make this check take longer than the plan itself.

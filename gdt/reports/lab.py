@@ -16,7 +16,7 @@ from gdt.inference.result import Fit
 from gdt.model.seam import Model
 from gdt.planning.cheapest import least_budget
 from gdt.planning.plan import Plan
-from gdt.planning.problem import Problem
+from gdt.planning.problem import Problem, breaks_units
 from gdt.planning.solve import solve
 from gdt.planning.uncertainty import OnAverage, WorstCase
 from gdt.progress import working
@@ -194,12 +194,11 @@ def evaluate(
         raise ValueError("design needs whole units and inspections; give such a gdt.Design.")
     if min_interval is None:
         min_interval = design._shortest
-    levels = np.array([row for group in design.groups for row in group._stress])
+    levels = design._levels
     if options.get("stress_range") is None and levels.size and np.ptp(levels, axis=0).all():
         options["stress_range"] = np.column_stack([levels.min(axis=0), levels.max(axis=0)])
-    pilot = getattr(getattr(source, "data", None), "destructive", False)
     asked = options.get("destructive")
-    if not design.destructive and (asked or (pilot and asked is None)):
+    if not design.destructive and (breaks_units(source) if asked is None else asked):
         fault = "A reading destroys these units, but the design reads each of them at every time"
         raise ValueError(f"{fault}; make it with Design.equal_split(..., destructive=True).")
     options["destructive"] = design.destructive

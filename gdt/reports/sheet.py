@@ -60,7 +60,7 @@ def _by_reading(design: Any, labels: Sequence[str] | None, process: Any) -> Iter
     require_size(sum(group.units * len(group.times) for group in groups), "readings")
     # In a column, the reader takes "a" and "A" for one unit.
     names = iter(_names(labels, sum(int(group.units) for group in groups), fold))
-    stresses = _stress_headings(max(len(x._stress and x._stress[0]) for x in groups), process)
+    stresses = _stress_headings(design._levels.shape[1], process)
     # A bare "group" could be anyone's batches, which the reader never pools unasked.
     first = "group" if stresses or design.destructive else "group (same conditions)"
     yield [first, "broken unit" if design.destructive else "unit", "time", *stresses, "reading"]
@@ -76,11 +76,12 @@ def _by_reading(design: Any, labels: Sequence[str] | None, process: Any) -> Iter
 
 def _stress_headings(stresses: int, process: Any) -> list[str]:
     names = ["stress"] if stresses == 1 else [f"stress {n + 1}" for n in range(stresses)]
-    if not names or process is None or process.link is None:
+    form = process.to_dict() if process else {}
+    if not names or "link" not in form:
         return [f"{name} (planned)" for name in names]
     return [
-        f"{name} ({link} / use {use:.10g} / {process.stress_on})"
-        for name, link, use in zip(names, process.link, process.use, strict=True)
+        f"{name} ({link} / use {use:.10g} / {form['stress_on']})"
+        for name, link, use in zip(names, form["link"], form["use"], strict=True)
     ]
 
 
