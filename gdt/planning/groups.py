@@ -155,7 +155,8 @@ def _hopeful(tuners: list[Tuner], best: float, wide: bool) -> list[Tuner]:
     """Those worth tuning: the most promising as they stand, and if `wide`, of each size too."""
     ranked = sorted((tuner.rough(), i) for i, tuner in enumerate(tuners))
     near = [tuners[i] for rough, i in ranked if rough < best + 0.25]
-    few = (3 if tuners and tuners[0].score.stationary else 6) * (1 + wide)
+    simple = tuners and tuners[0].score.stationary and not tuners[0].layout.kind.stepped
+    few = (3 if simple else 6) * (1 + wide)
     sizes = {(x.layout.units.sum(), x.layout.visits): x for x in reversed(near) if wide}
     return list(dict.fromkeys([*near[:few], *sizes.values()]))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import permutations, product
+from itertools import groupby, permutations, product
 
 import numpy as np
 
@@ -78,8 +78,20 @@ def _other_stages(layout: Layout, stationary: bool) -> Iterator[tuple[Stage, ...
             rest = parts._replace(intervals=parts.intervals - 1)
             yield changed({i: [Stage(1, parts.length, stage.level), rest]})
     for (i, one), (j, other) in product(enumerate(stages[:_MOST_STAGES]), repeat=2):
-        if i != j and one.intervals > one.fewest:
-            yield changed({i: resized(one, -1), j: resized(other, 1)})
+        spare = one.intervals - one.fewest
+        for by in sorted({1, max(spare // 4, 1)}) if i != j and spare > 0 else ():
+            yield changed({i: resized(one, -by), j: resized(other, by)})
+    if stationary and not (layout.kind.periodic or layout.kind.compromise):
+        yield tuple(_one_long(stages, step))
+
+
+def _one_long(stages: tuple[Stage, ...], step: float) -> Iterator[Stage]:
+    """The same inspections and time at each level, spaced as Theorem 4.1 would have them."""
+    for level, run in groupby(stages, key=lambda stage: stage.level):
+        counts, lengths = np.transpose([(stage.intervals, stage.length) for stage in run])
+        if short := int(counts.sum()) - 1:
+            yield Stage(short, step, level)
+        yield Stage(1, counts @ lengths - short * step, level, 1)
 
 
 def rounded(layout: Layout, total: float) -> Iterator[Layout]:
