@@ -19,6 +19,7 @@ from gdt.theorems.duration import Durations
 
 _BATCH = 20_000  # boxes at a time, which bounds the memory
 _FEW = 5000  # designs that are quicker to try than to bound
+_FIRST = 40  # the first boxes along n, and along m
 _MOST_BOXES = 50_000_000
 _TIE = 1e-13
 
@@ -29,7 +30,7 @@ def integer_optimum(durations: Durations) -> Candidate:
     n0, m0 = float(limits.min_units), float(limits.min_inspections)
     most = round_down(np.array([limits.units(m0, m0 * step), limits.most_inspections(n0)]))
     everything = np.array([[n0], [max(most[0], n0)], [m0], [max(most[1], m0)]])
-    waiting = [_split(_split(everything, np.array([True]), 24), np.array([False]), 24)]
+    waiting = [_split(_split(everything, np.array([True]), _FIRST), np.array([False]), _FIRST)]
     best, visited = Candidate(np.inf, n0, m0, m0 * step), 0
     while waiting:
         n1, n2, m1, m2 = waiting.pop()
@@ -43,25 +44,25 @@ def integer_optimum(durations: Durations) -> Candidate:
             cause = "The plan has too many units and inspections for an exact search"
             raise NoOptimumError(say(f"{cause}; give `max_units`, or in Python integer=False."))
 
-        # Two designs at corners of each box, and then the box's bound.
-        n, m = np.array([n1, n1, n2]), np.array([m1, m2, m2])
-        longest = limits.duration(n1, np.array([m1, m2, m1]))
+        # The design at one corner of each box, and then the box's bound.
+        longest = limits.duration(n1, m1)
         if not durations.objective.monotone:
             # A test too short for m₂ inspections is no better than itself carried on until it is
             # long enough for them, which overshoots by at most one of its intervals.
-            longest[2] = np.maximum(longest[2], m2 * step * (1 + (m1 < m2) / m1))
-        loss, duration = durations.best(m.ravel(), longest.ravel(), np.arange(m.size) < 2 * n1.size)
-        loss = loss.reshape(3, -1) / n
-        best = _better(best, loss[:2].ravel(), n.ravel(), m.ravel(), duration)
+            longest = np.maximum(longest, m2 * step * (1 + (m1 < m2) / m1))
+        lengths, on_grid = np.append(limits.duration(n1, m2), longest), [True, False]
+        loss, duration = durations.best(np.tile(m2, 2), lengths, np.repeat(on_grid, n1.size))
+        corner, bound = loss.reshape(2, -1) / [n1, n2]
+        best = _better(best, corner, n1, m2, duration)
 
         earlier = (n1 < best.units) | ((n1 == best.units) & (m1 < best.inspections))
         sizes = (n2 - n1 + 1) * (m2 - m1 + 1)
-        alive = (loss[2] < best.loss * np.where(earlier, 1 + _TIE, 1 - _TIE)) & (sizes > 1)
+        alive = (bound < best.loss * np.where(earlier, 1 + _TIE, 1 - _TIE)) & (sizes > 1)
         if sizes[alive].sum() > _FEW:
             # Split on whichever of n and m leaves the bound the looser.
-            by_units = (n2 / n1) ** 2 >= loss[:2].min(axis=0) / loss[2]
+            by_units = (n2 / n1) ** 2 >= corner / bound
             by_units = (by_units & (n1 < n2)) | (m1 == m2)
-            parts = _split(boxes[:, alive], by_units[alive], max(500 // alive.sum(), 4))
+            parts = _split(boxes[:, alive], by_units[alive], max(800 // alive.sum(), 4))
             waiting += np.array_split(parts, 1 + parts.shape[1] // _BATCH, axis=1)
         elif alive.any():
             n, m = _designs_in(boxes[:, alive], limits)
