@@ -13,7 +13,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 import gdt
-from gdt.cli.flags import GROUPS, READING, name_of
+from gdt.cli.flags import FLAGS, READING, name_of
 from gdt.errors import Argument, respell
 from gdt.plots import fit as fit_plots
 from gdt.plots.style import styled
@@ -27,7 +27,6 @@ except ImportError as error:
 
 # A field is a flag, with a label and a first value. One that starts empty may be left empty.
 # Labels show the name as well, because that is how messages refer to a field.
-_FLAGS = {name_of(flag): how for _, flags in GROUPS["plan"] for flag, how in flags.items()}
 _Fields = dict[str, tuple[str, str]]
 _PARAMETERS: _Fields = {
     "alpha": ("Shape per unit of time", "0.03"),
@@ -111,9 +110,9 @@ class Planner:
         for name, (label, first) in fields.items():
             shown = label if label.lower() == name else f"{label} ({name})" if label else name
             looks = {"style": {"description_width": "270px"}, "layout": {"width": "410px"}}
-            if "type" not in _FLAGS[name]:
+            if "type" not in FLAGS[name]:
                 self.fields[name] = widgets.Checkbox(description=shown, layout=looks["layout"])
-            elif (choices := _FLAGS[name].get("choices")) and "action" not in _FLAGS[name]:
+            elif (choices := FLAGS[name].get("choices")) and "action" not in FLAGS[name]:
                 options = [(x, x) for x in dict.fromkeys([first, *choices])]
                 options += [("as set here", "")] * (name == "model")
                 self.fields[name] = widgets.Dropdown(options=options, description=shown, **looks)
@@ -139,8 +138,8 @@ class Planner:
                 if isinstance(field.value, bool):
                     options[name] = field.value
                 elif field.value.strip() or (first and name != "model") or name == "fails_at":
-                    read, text = _FLAGS[name]["type"], field.value.strip()
-                    several = "action" in _FLAGS[name]
+                    read, text = FLAGS[name]["type"], field.value.strip()
+                    several = "action" in FLAGS[name]
                     options[name] = (
                         [read(x.strip()) for x in text.split(";")] if several else read(text)
                     )

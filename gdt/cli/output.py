@@ -10,12 +10,11 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
-from gdt.cli.flags import GROUPS, name_of
+from gdt.cli.flags import FLAGS
 from gdt.display import Tabular
 from gdt.errors import Argument, respell
 
-_FLAGS = {name_of(f): f for groups in GROUPS.values() for _, flags in groups for f in flags}
-_FLAGS |= {"p": "--quantile", "runs": "--simulate"}
+_RENAMED = {"p": "quantile", "runs": "simulate"}
 
 
 def as_flags(message: str | Exception) -> str:
@@ -30,7 +29,8 @@ def as_flags(message: str | Exception) -> str:
 
     def flag(argument: Argument) -> str:
         value = "" if argument.value in (None, "True") else f" {shlex.quote(argument.value or '')}"
-        return _FLAGS[argument.name] + value if argument.name in _FLAGS else argument.text
+        name = _RENAMED.get(argument.name, argument.name)
+        return f"--{name.replace('_', '-')}{value}" if name in FLAGS else argument.text
 
     return respell(message, flag)
 

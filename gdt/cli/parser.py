@@ -8,16 +8,10 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any, NoReturn
 
-from gdt.cli.flags import GROUPS, READING, name_of
+from gdt.cli.flags import GROUPS, READING, UNSURE, name_of
 
 PRICES = ("--unit-cost", "--inspection-cost", "--time-cost")
-RANGES = (
-    "--alpha-range",
-    "--gamma-range",
-    "--power-range",
-    "--unit-spread-range",
-    "--acceleration-range",
-)
+RANGES = [flag for flag in UNSURE[1] if flag.endswith("-range")]
 _PRICED = "--unit-cost 150 --inspection-cost 8 --time-cost 1.5 --min-interval 24"
 
 SUMMARIES = {
@@ -194,14 +188,6 @@ def _check(arguments: argparse.Namespace) -> None:
         need("A plan", *budget, *PRICES, "--min-interval")
     if arguments.command == "evaluate":
         need("A design", "--units", "--times")
-        if priced := given(
-            *PRICES,
-            "--visit-cost",
-            "--chamber-cost",
-            "--budget",
-            "--schedule",
-            "--on-average",
-            "--worst-case",
-            *RANGES,
-        ):
+        of_plan = ["--visit-cost", "--chamber-cost", "--budget", "--schedule", *UNSURE[1]]
+        if priced := given(*PRICES, *of_plan):
             need(priced[0], *PRICES)
