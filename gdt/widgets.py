@@ -10,13 +10,11 @@ from html import escape
 from io import BytesIO
 from typing import Any
 
-from matplotlib.figure import Figure
-
 import gdt
 from gdt.cli.flags import FLAGS, READING, name_of
 from gdt.errors import Argument, respell
 from gdt.plots import fit as fit_plots
-from gdt.plots.style import styled
+from gdt.plots.style import picture
 from gdt.question import Question
 from gdt.reports.sheet import schedule_csv
 
@@ -211,9 +209,5 @@ def _data_address(kind: str, content: bytes) -> str:
 
 
 def _picture(draw: Any, alt: str) -> str:
-    with styled():
-        figure, png = Figure(figsize=(4.8, 3.2)), BytesIO()
-        draw(ax=figure.subplots())
-        figure.savefig(png, format="png")
-    address = _data_address("image/png", png.getvalue())
+    address = _data_address("image/png", picture([draw], (4.8, 3.2), "png"))
     return f'<img alt="{alt}" width="440" style="margin:4px" src="{address}">'

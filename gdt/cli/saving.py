@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import os
 from argparse import Namespace
 from collections.abc import Callable
@@ -37,15 +36,7 @@ def _same(one: Path, other: Path) -> bool:
 
 
 def picture(path: str, *panels: Callable[..., object]) -> bytes:
-    """Return the file's content, with each of `panels` drawn on an `ax` of its own."""
-    from matplotlib.figure import Figure
+    """Return the content of a picture of these panels, in the format that its name asks for."""
+    from gdt.plots import style
 
-    from gdt.plots.style import styled
-
-    content = io.BytesIO()
-    with styled():
-        figure = Figure(figsize=(3 + 3.5 * len(panels), 3.8))
-        for draw, ax in zip(panels, figure.subplots(1, len(panels), squeeze=False)[0], strict=True):
-            draw(ax=ax)
-        figure.savefig(content, format=Path(path).suffix[1:].lower())
-    return content.getvalue()
+    return style.picture(panels, (3 + 3.5 * len(panels), 3.8), Path(path).suffix[1:].lower())

@@ -91,11 +91,11 @@ def probability(fit: Fit, *, ax: Axes | None = None) -> Axes:
     fitted = probabilities(fit._model, sample)[0]
     size, rank = fitted.size, _evenly(fitted.size, _MOST_POINTS)
     picked = np.argsort(fitted)[rank]
-    measured = ~unplaced(fit._model, sample)[picked]
+    censored = unplaced(fit._model, sample)
+    measured, hidden = ~censored[picked], censored.sum()
     # The ith smallest of N uniform variables is Beta(i, N + 1 − i).
     low, middle, high = ndtri(betaincinv(rank + 1, size - rank, [[0.025], [0.5], [0.975]]))
     seen = ndtri(np.clip(fitted[picked], 1e-15, 1 - 1e-15))
-    hidden = unplaced(fit._model, sample).sum()
     label = f"increments ({hidden:,} censored, not shown)" if hidden else "increments"
     with styled():
         ax = ax or plt.subplots()[1]

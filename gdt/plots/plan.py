@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,69 +16,59 @@ _MOST_MARKS = 200  # in a run of equal intervals; more would merge into a line
 
 
 def schedule(process: Model, design: Design, threshold: float | None, ax: Axes | None) -> Axes:
+    """Draw a design's inspections on the wear that is expected, with any threshold."""
+    with styled():
+        ax = ax or plt.subplots()[1]
+        (_one_group if design._plain else _groups)(process, design, ax)
+        if threshold is not None:
+            ax.axhline(threshold, color=RED, linestyle="--", label="Failure threshold")
+        ax.set(xlabel="Time", ylabel="Wear since the start", title=size(design))
+        ax.set(xlim=(0, None), ylim=(0, None))
+        ax.legend(loc="best")
+    return ax
+
+
+def _one_group(process: Model, design: Design, ax: Axes) -> None:
     """Draw the inspections on the typical path, inside the band that holds 90% of units."""
-    if not design._plain:
-        return _groups(process, design, threshold, ax)
     time = np.linspace(0, design.duration, 301)[1:]
     low, high = (process.wear_quantile(time, p) for p in (0.05, 0.95))
     name, typical = process.typical_wear(time)
     ((_, stages),) = schedules(design)
     marks = stages._replace(counts=np.minimum(stages.counts, _MOST_MARKS)).intervals()[1]
     marks = marks[np.linspace(0, marks.size - 1, min(marks.size, 5 * _MOST_MARKS)).astype(int)]
-    with styled():
-        ax = ax or plt.subplots()[1]
-        ax.fill_between(time, low, high, color=BLUE, alpha=0.18, lw=0, label="90% of units")
-        ax.plot(time, typical, color=BLUE, label=f"{name.capitalize()} wear")
-        wear = process.typical_wear(marks)[1]
-        ax.plot(marks, wear, "o", color=INK, clip_on=False, label="Inspections")
-        if threshold is not None:
-            ax.axhline(threshold, color=RED, linestyle="--", label="Failure threshold")
-        ax.set(xlabel="Time", ylabel="Wear since the start", title=size(design))
-        ax.set(xlim=(0, None), ylim=(0, None))
-        ax.legend(loc="best")
-    return ax
+    ax.fill_between(time, low, high, color=BLUE, alpha=0.18, lw=0, label="90% of units")
+    ax.plot(time, typical, color=BLUE, label=f"{name.capitalize()} wear")
+    wear = process.typical_wear(marks)[1]
+    ax.plot(marks, wear, "o", color=INK, clip_on=False, label="Inspections")
 
 
-def _groups(process: Model, design: Design, threshold: float | None, ax: Axes | None) -> Axes:
+def _groups(process: Model, design: Design, ax: Axes) -> None:
     """Draw each chamber's typical path, with the number of units at each reading."""
     chambers: dict[object, list[Design]] = {}
     for group in sorted(design.groups, key=lambda group: not group.duration):
         key = tuple(group._steps()) if group.duration else next(iter(chambers))
         chambers.setdefault(key, []).append(group)
-    with styled():
-        ax = ax or plt.subplots()[1]
-        for i, groups in enumerate(chambers.values()):
-            longest = max(groups, key=lambda group: group.duration)
-            ((_, plan),) = schedules(longest)
-            fine = plan._replace(counts=np.full(plan.counts.size, 60.0)).singly()
-            time, wear = np.append(0, fine.end), np.append(0, process.wear_under(fine)[1])
-            levels = [" and ".join(f"{x:g}" for x in row) for _, row in longest._steps()]
-            label = f"Stress {', then '.join(levels)}" if levels else "Typical wear"
-            units = (
-                "" if design.destructive else f": {sum(group.units for group in groups):,} units"
-            )
-            ax.plot(time, wear, color=colour(i), linestyle=dashes(i), label=label + units)
-            for group in groups:
-                marks = group.times[:: 1 + group.inspections // (5 * _MOST_MARKS)]
-                at = np.interp(marks, time, wear)
-                ax.plot(marks, at, "X" if design.destructive else "o", color=INK, clip_on=False)
-                if design.destructive:
-                    where: dict[str, Any] = {
-                        "xytext": (-4 if marks[0] else 6, 7),
-                        "textcoords": "offset points",
-                    }
-                    ax.annotate(f"{group.units:,}", (marks[0], at[0]), ha="center", **where)
-        marker = "X" if design.destructive else "o"
-        ax.plot(
-            [], [], marker, color=INK, label="Units broken" if design.destructive else "Inspections"
-        )
-        if threshold is not None:
-            ax.axhline(threshold, color=RED, linestyle="--", label="Failure threshold")
-        ax.margins(y=0.1)
-        ax.set(xlabel="Time", ylabel="Wear since the start", title=size(design))
-        ax.set(xlim=(0, None), ylim=(0, None))
-        ax.legend(loc="best")
-    return ax
+    marker, reading = ("X", "Units broken") if design.destructive else ("o", "Inspections")
+    for i, groups in enumerate(chambers.values()):
+        longest = max(groups, key=lambda group: group.duration)
+        ((_, plan),) = schedules(longest)
+        fine = plan._replace(counts=np.full(plan.counts.size, 60.0)).singly()
+        time, wear = np.append(0, fine.end), np.append(0, process.wear_under(fine)[1])
+        levels = [" and ".join(f"{x:g}" for x in row) for _, row in longest._steps()]
+        label = f"Stress {', then '.join(levels)}" if levels else "Typical wear"
+        units = "" if design.destructive else f": {sum(group.units for group in groups):,} units"
+        ax.plot(time, wear, color=colour(i), linestyle=dashes(i), label=label + units)
+        for group in groups:
+            marks = group.times[:: 1 + group.inspections // (5 * _MOST_MARKS)]
+            at = np.interp(marks, time, wear)
+            ax.plot(marks, at, marker, color=INK, clip_on=False)
+            if design.destructive:
+                point, offset = (marks[0], at[0]), (-4 if marks[0] else 6, 7)
+                ax.annotate(
+                    f"{group.units:,}", point, offset, textcoords="offset points", ha="center"
+                )
+    ax.plot([], [], marker, color=INK, label=reading)
+    ax.margins(y=0.1)
 
 
 def curve(points: list[tuple[float, float]], label: str | None, ax: Axes | None) -> Axes:

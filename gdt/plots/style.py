@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
+from io import BytesIO
 from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE = "#0072B2"
@@ -69,3 +72,13 @@ def dashes(index: int) -> Any:
 def styled() -> AbstractContextManager[None]:
     """Apply the style inside a ``with`` block, and leave the caller's settings as they were."""
     return mpl.rc_context(STYLE)
+
+
+def picture(panels: Sequence[Callable[..., object]], size: tuple[float, float], kind: str) -> bytes:
+    """A picture file's content, with each of `panels` drawn on an `ax` of its own."""
+    with styled():
+        figure, content = Figure(figsize=size), BytesIO()
+        for draw, ax in zip(panels, figure.subplots(1, len(panels), squeeze=False)[0], strict=True):
+            draw(ax=ax)
+        figure.savefig(content, format=kind)
+    return content.getvalue()
