@@ -11,20 +11,12 @@ along n = 1, where φ_m/φ_T = C_mea/C_op (case 1).
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.optimize import brentq
 
 from gdt.design import Design
 from gdt.model.special import Values, q, q_prime
-from gdt.theorems.cases import (
-    Candidate,
-    at_least_one,
-    bisect,
-    case_of,
-    local_maxima,
-)
+from gdt.theorems.cases import Candidate, at_least_one, bisect, case_of, local_maxima
 from gdt.theorems.constraints import Constraints
 from gdt.theorems.objective import Objective
 
@@ -35,36 +27,27 @@ def design(units: float, inspections: float, duration: float, limits: Constraint
     )
 
 
-def totals(objective: Objective, limits: Constraints, long: Values) -> tuple[Values, ...]:
+def _totals(objective: Objective, limits: Constraints, long: Values) -> tuple[Values, ...]:
     """(a₀, a₁, T₀, T₁) such that a = a₀ + a₁m and T = T₀ + T₁m."""
     step = limits.min_interval
     short = q(objective.alpha * step)
     return q(objective.alpha * long) - short, short, long - step, step
 
 
-def inspection_slope(
-    objective: Objective, limits: Constraints, line: tuple[Values, ...]
-) -> Callable[[Values], Values]:
-    """What one more inspection gains, less the units that it costs, along a line of `totals`.
-
-    It is multiplied by the money left for units, which keeps its sign and removes its pole.
-    """
-    a0, a1, t0, t1 = line
-    unit, inspection, time = limits.unit, limits.inspection, limits.time
-    gain = objective.gain
-
-    def slope(m: Values) -> Values:
-        duration = t0 + t1 * m
-        net = gain(a0 + a1 * m, duration, a1, t1) - inspection / (unit + inspection * m)
-        return net * (1 - time * duration) - time * t1
-
-    return slope
-
-
 def _profile(objective: Objective, limits: Constraints, long: Values) -> tuple[Values, Values]:
     """The best m for this long interval, and the efficiency's slope in L there."""
-    line = a0, a1, t0, t1 = totals(objective, limits, long)
-    by_inspections = inspection_slope(objective, limits, line)
+    a0, a1, t0, t1 = _totals(objective, limits, long)
+    unit, inspection, time = limits.unit, limits.inspection, limits.time
+
+    def by_inspections(m: Values) -> Values:
+        """What one more inspection gains, less the units that it costs.
+
+        It is multiplied by the money left for units, which keeps its sign and removes its pole.
+        """
+        duration = t0 + t1 * m
+        net = objective.gain(a0 + a1 * m, duration, a1, t1) - inspection / (unit + inspection * m)
+        return net * (1 - time * duration) - time * t1
+
     most = np.maximum(limits.inspections(1.0, t0, t1), 1.0)  # where n falls to 1
     pressure = np.maximum(by_inspections(most), 0.0)
     if not isinstance(long, float):
@@ -73,12 +56,12 @@ def _profile(objective: Objective, limits: Constraints, long: Values) -> tuple[V
         m = most if pressure > 0 else 1.0
     else:
         m = brentq(by_inspections, 1, most, rtol=1e-14)
-    duration, time = t0 + t1 * m, limits.time
+    duration = t0 + t1 * m
     by_time = objective.gain(
         a0 + a1 * m, duration, objective.alpha * q_prime(objective.alpha * long), 1.0
     )
     # With one unit left, a longer test has to be paid for in inspections.
-    lost = time * (1 + pressure / (limits.inspection + time * t1)) / (1 - time * duration)
+    lost = time * (1 + pressure / (inspection + time * t1)) / (1 - time * duration)
     return m, by_time - lost
 
 
@@ -90,7 +73,7 @@ def candidates(objective: Objective, limits: Constraints) -> list[Candidate]:
         return [Candidate(loss, n, m, duration)]
     found = []
     for long in local_maxima(lambda long: _profile(objective, limits, long)[1], limits):
-        a0, a1, t0, t1 = totals(objective, limits, long)
+        a0, a1, t0, t1 = _totals(objective, limits, long)
         m = at_least_one(_profile(objective, limits, long)[0])
         duration = t0 + t1 * m
         n = at_least_one(limits.units(m, duration))
