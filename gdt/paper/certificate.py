@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 import gdt
 from gdt import theorems
+from gdt.model.process import is_the_papers
 
 _SLACK = 1e-12  # relative, for floating point alone, where a design spends the budget exactly
 _HALVINGS = 50
@@ -43,7 +44,7 @@ class Problem:
     integer: bool = False
 
     def __post_init__(self) -> None:
-        if len(self.process.parameters) != 2:
+        if not is_the_papers(self.process):
             raise ValueError("The bound is for the paper's process; give only alpha and gamma.")
         if not all(0 < value < math.inf for value in (*self._prices, self.min_interval)):
             raise ValueError("A price or min_interval is not above 0; give positive numbers.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from gdt.book import _Text, num
+from gdt.book import _RAISED, _Text, num
 from gdt.paper.published import Entry
 
 
@@ -36,5 +36,4 @@ def beside(entry: Entry, value: float) -> str:
 
 
 def _scientific(digits: str, exponent: int) -> str:
-    raised = str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-    return _Text(f"{digits}×10{raised}")
+    return _Text(f"{digits}×10{str(exponent).translate(_RAISED)}")

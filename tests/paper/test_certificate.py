@@ -218,6 +218,7 @@ def test_the_pieces_cover_every_long_interval_and_give_the_floor(first, toleranc
         ({"min_interval": 400}, "cannot buy"),
         ({"costs": gdt.Costs(unit=0.1, inspection=0.1, time=0)}, "not above 0"),
         ({"process": gdt.GammaProcess(alpha=1, gamma=0, power=0.5)}, "paper's process"),
+        ({"process": gdt.GammaProcess(alpha=1, gamma=0, noise=0.5)}, "paper's process"),
     ],
 )
 def test_a_problem_outside_the_theorem_is_refused(first, changes, complaint):
