@@ -62,6 +62,8 @@ class Question:
         values = self.given(*signature(GammaProcess).parameters)
         if values.get("start") != "estimate":  # a known start only places the level of failure
             values.pop("start", None)
+        if "start_guess" in self.options:
+            values["start"] = self.options["start_guess"]
         return GammaProcess(**values)
 
     @cached_property
@@ -71,7 +73,7 @@ class Question:
         if level is not None and self.fit:
             threshold = self.fit.threshold(level)
         elif level is not None:
-            start = self.options["start"]
+            start = self.options["start_guess" if "start_guess" in self.options else "start"]
             level_itself = start * float(level[:-1]) / 100 if isinstance(level, str) else level
             if not (threshold := abs(level_itself - start)):
                 raise bad("fails_at", level, "the level at failure, not the start itself")

@@ -25,6 +25,7 @@ PARAMETERS: Group = "planning values, in place of a file", {
     "--power": takes("B", number, "the power of time, for a curved path"),
     "--unit-spread": takes("S", fraction, "how much the units' rates differ, as in 0.2 or 20%%"),
     "--acceleration": takes("C", number, "a stress's coefficient; eV for arrhenius", **_EACH),
+    "--start-guess": takes("X", number, "the level expected at time 0, if the test estimates it"),
 }  # fmt: skip
 
 MODEL: Group = "the model and the lifetime", {

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any, NoReturn
 
-from gdt.cli.flags import GROUPS, READING, UNSURE, name_of
+from gdt.cli.flags import GROUPS, PARAMETERS, READING, UNSURE, name_of
 
 PRICES = ("--unit-cost", "--inspection-cost", "--time-cost")
 RANGES = [flag for flag in UNSURE[1] if flag.endswith("-range")]
@@ -149,13 +149,14 @@ def _check(arguments: argparse.Namespace) -> None:
         raise UsageError("--criterion V needs --threshold or --fails-at")
 
     if arguments.file is not None:
-        if typed := given("--alpha", "--gamma", "--power", "--unit-spread", "--acceleration"):
+        if typed := given(*PARAMETERS[1]):
             if re.fullmatch(r"[\d.,]+", arguments.file):
                 raise UsageError(f"{arguments.file} belongs to no flag; {_LISTS}")
             fitted_by = {
                 "--power": "--path power",
                 "--unit-spread": "--units-differ",
                 "--acceleration": "--stress COLUMN",
+                "--start-guess": "--start estimate",
             }
             instead = f"; {fitted_by[typed[0]]} fits it" if typed[0] in fitted_by else ""
             raise UsageError(f"Give FILE or {typed[0]}, not both{instead}")
@@ -173,8 +174,12 @@ def _check(arguments: argparse.Namespace) -> None:
         need_any(["--link", "--use", "--stress-on", "--stress-range"], "--acceleration")
         if given("--acceleration"):
             need("--acceleration", "--link", "--use")
-        if given("--fails-at") and arguments.start in (None, "first", "estimate"):
-            raise UsageError("Without a FILE, --fails-at needs the level at time 0 as --start")
+        if given("--start-guess"):
+            if arguments.start not in (None, "estimate"):
+                raise UsageError("Give a known --start or --start-guess, not both")
+        elif given("--fails-at") and not isinstance(arguments.start, float):
+            flag = "--start-guess" if arguments.start == "estimate" else "--start"
+            raise UsageError(f"Without a FILE, --fails-at needs the level at time 0 as {flag}")
 
     if given("--acceleration", "--stress") and arguments.command != "fit":
         need(

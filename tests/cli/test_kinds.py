@@ -102,6 +102,31 @@ def test_failure_at_a_share_of_the_start(run):
     assert run(line)["life"]["threshold"] == pytest.approx(10)
 
 
+@pytest.mark.parametrize("level", [98, 102])
+def test_a_typed_start_may_be_estimated_and_failure_be_at_a_fixed_reading(run, level):
+    line = f"plan --alpha 0.03 --gamma -5.3 --noise 1 {PRICES} --json"
+    fixed = f"{line} --fails-at {level}"
+    assert "as --start-guess" in run(f"{fixed} --start estimate", 2)
+    plan = run(f"{fixed} --start estimate --start-guess 100")
+    assert plan == run(f"{fixed} --start-guess 100")
+    assert plan["destructive"] and plan["times"][0] == 0
+
+    process = gdt.GammaProcess(alpha=0.03, gamma=-5.3, noise=1, start="estimate")
+    life = gdt.VOptimality(threshold=2, p=0.1, fixed_level=True)
+    costs = gdt.Costs(unit=150, inspection=8, time=1.5, budget=6000)
+    best = gdt.optimal_plan(process, life, costs, min_interval=24)
+    assert plan["objective"] == pytest.approx(best.objective)
+    by_wear = run(f"{line} --start estimate --threshold 2")
+    assert plan["objective"] != pytest.approx(by_wear["objective"], rel=0.05)
+
+
+def test_a_guess_at_the_start_stands_alone(run):
+    line = f"plan --alpha 0.03 --gamma -5.3 {PRICES} --fails-at 98 --start-guess 100"
+    assert "not both" in run(f"{line} --noise 1 --start 100", 2)
+    assert "give that scatter as --noise" in run(line, 1)
+    assert "--start estimate fits it" in run(f"plan bonds.csv {PRICES} --start-guess 100", 2)
+
+
 def test_equal_intervals_are_called_safer_only_when_they_lose_little(run):
     line = f"plan --alpha 0.03 --gamma -5.3 {PRICES} --json"
     for life, safer in [("--threshold 20", True), ("--threshold 0.5 --quantile 0.01", False)]:
