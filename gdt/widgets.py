@@ -161,7 +161,10 @@ class Planner:
             plots["Probability plot of the pilot"] = partial(fit_plots.probability, fit)
             if fit.process.links:
                 life: dict[str, Any] = {"threshold": asked.life.threshold, "p": asked.life.p}
-                plots["Life against stress"] = partial(fit_plots.life_against_stress, fit, **life)
+                level = asked.given("level")
+                plots["Life against stress"] = partial(
+                    fit_plots.life_against_stress, fit, **life, **level
+                )
             if fit.candidates:
                 shown.append(fit.comparison(threshold=asked.life.threshold, p=asked.life.p))
             shown += [asked.readings, fit.summary(**vars(asked.life), **asked.given("level"))]

@@ -4,6 +4,7 @@ import io
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, optimize, special, stats
 
@@ -143,3 +144,74 @@ def test_the_adhesive_bonds_give_one_fit_with_the_start_estimated(shared_data):
     assert fit.process.start == pytest.approx(readings.unaged.mean(), abs=fit.process.noise / 2)
     assert fit.threshold(40) == pytest.approx(fit.process.start - 40)
     assert np.count_nonzero(readings._marks.side) == 6 and 0.25 < fit.process.power < 0.5
+
+
+VARIED = gdt.GammaProcess(alpha=0.03, gamma=-5.3, unit_spread=0.3)
+
+
+def broken_units(noise, seed, each=60):
+    rng, ages = np.random.default_rng(seed), np.repeat([0, 100, 400, 1500], each)
+    wear = rng.gamma(VARIED.alpha * ages) / (VARIED.rate * rng.gamma(0.3**-2, 0.3**2, ages.size))
+    strengths = 50 - wear + noise * rng.standard_normal(ages.size)
+    return ages, strengths, pd.DataFrame({"hours": ages, "strength": strengths})
+
+
+def test_an_exact_fit_of_broken_units_that_differ_is_that_of_the_beta_prime_law():
+    ages, strengths, table = broken_units(0, seed=0)
+    readings = gdt.read_readings(table[ages > 0], layout="destructive", start=50)
+    fit = gdt.fit(readings, model="auto", warn=False)
+
+    def depth(x):
+        alpha, drift, spread = np.exp(x)
+        law = stats.betaprime(alpha * ages[ages > 0], spread**-2, scale=drift / alpha / spread**2)
+        return -law.logpdf(50 - strengths[ages > 0]).sum()
+
+    top = optimize.minimize(depth, [-3, -5, -1])
+    assert fit.process.point()[:2] == pytest.approx(top.x[:2], abs=1e-4)
+    assert fit.process.unit_spread == pytest.approx(np.exp(top.x[2]), rel=1e-4)
+    assert fit.log_likelihood == pytest.approx(-top.fun) and "grows with age" in str(fit)
+
+
+def test_a_noisy_fit_of_broken_units_finds_their_spread_and_their_start():
+    readings = gdt.read_readings(broken_units(0.2, seed=0)[2], layout="destructive")
+    fit = gdt.fit(readings, model="auto", warn=False)
+    truth = {"alpha": 0.03, "gamma": -5.3, "unit_spread": 0.3, "start": 50}
+    intervals = fit.intervals()
+    assert intervals["noise"].low < readings.unaged.std() < intervals["noise"].high
+    assert intervals["unit_spread"].low > 0.1
+    assert all(intervals[name].low < x < intervals[name].high for name, x in truth.items())
+
+
+@pytest.mark.parametrize("stress_on", ["clock", "size"])
+def test_the_information_with_every_part_is_the_variance_of_the_score(stress_on):
+    parts = {"acceleration": 0.02, "link": "exponential", "use": 0, "stress_on": stress_on}
+    process = VARIED.but(alpha=0.1, gamma=-4, power=0.8, noise=0.3, start=0, **parts)
+    y, z = np.arange(-3, 90, 0.1)[:, None], np.linspace(0, 10, 2001) ** 2
+
+    def density(alpha, gamma, power, c, spread, start):
+        size, clock = np.exp(c * 30 * power), 200**power
+        k = alpha * clock * (size if stress_on == "clock" else 1)
+        law = stats.betaprime(k, spread**-2, scale=np.exp(gamma) * clock * size / k / spread**2)
+        return bell((y - start - (z[1:] + z[:-1]) / 2) / 0.3) / 0.3 @ np.diff(law.cdf(z))
+
+    point = np.array(process.parameters)
+    slopes = np.array([density(*point + h) - density(*point - h) for h in 1e-6 * np.eye(6)]) / 2e-6
+    expected = 0.1 * slopes / np.maximum(density(*point), 1e-13) @ slopes.T
+    found = gdt.fisher_information(process, gdt.Design.broken_at(units=1, time=200, stress=30))
+    scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
+    assert found / scale == pytest.approx(expected / scale, abs=0.015)
+
+
+def test_a_plan_for_broken_units_that_differ_has_two_ages_and_keeps_its_promise():
+    life = gdt.VOptimality(threshold=2, p=0.1)
+    costs = gdt.Costs(unit=15, inspection=1, time=1.5, budget=6000)
+    plan = gdt.optimal_plan(VARIED, life, costs, min_interval=24, destructive=True)
+    assert plan.design.visits >= 2
+    found = gdt.simulate(VARIED, plan.design, threshold=2, runs=2000, progress=False)["quantile"]
+    assert found.variance == pytest.approx(plan.objective, rel=0.1)
+
+
+def test_sums_do_not_pool_what_they_cannot_show():
+    stressed = gdt.Readings.from_paths([1, 2], [[1, 3], [4, 6]], stress=[60, 80])
+    with pytest.raises(ValueError, match="no stress"):
+        gdt.IntervalSums.from_readings(stressed)

@@ -50,8 +50,9 @@ def best_groups(score: Score, kind: Kind, start: Design | None = None) -> Design
         raise NoOptimumError(say(f"{cause}; {remedy}."))
     best, free = with_round_levels(score, best), best
     # Two levels that had nearly met, at the level of use, have now been forced apart.
-    if best.score > free.score + 1e-3 and len(kind.spans) == 1 and not kind.compromise:
-        best = _climb_on_settings(score, best)
+    forced = best.score > free.score + 1e-3
+    if forced and len(kind.spans) == 1 and not (kind.compromise or kind.stepped):
+        best = min(_climb_on_settings(score, start) for start in _beside_use(best))
     best = min(best, on_time_grid(score, Tuner(score, best, whole=True).tuned(1e-13)))
     if score.stationary and not (kind.destructive or kind.compromise):  # short intervals first
         stages = sorted(best.stages, key=lambda stage: (stage.level, stage.length))
@@ -59,15 +60,23 @@ def best_groups(score: Score, kind: Kind, start: Design | None = None) -> Design
     return best.design()
 
 
-def _climb_on_settings(score: Score, best: Layout) -> Layout:
+def _climb_on_settings(score: Score, layout: Layout) -> Layout:
     """Move the units and the round levels in turn, while that gains."""
-    while True:
-        lone = np.where(np.arange(best.groups), 1, best.units.sum() - best.groups + 1)  # one apart
-        starts = [with_other_levels(score, replace(best, units=x)) for x in (best.units, lone)]
-        moved = _climb(score, [with_other_levels(score, x) for x in starts], whole=True)
-        if moved.score > best.score - _GAIN:
-            return best
-        best = moved
+    best = _climb(score, [layout], whole=True)
+    while (moved := with_other_levels(score, best)).score < best.score - _GAIN:
+        best = _climb(score, [moved], whole=True)
+    return best
+
+
+def _beside_use(layout: Layout) -> Iterator[Layout]:
+    """The layout; and at the settings nearest to use, also with nearly all units at the first."""
+    (span,), units = layout.kind.spans, layout.units
+    settings = span.settings()
+    nearest = settings[np.argsort(np.abs(span.link.scaled(settings)))[: len(layout.places)], None]
+    yield from (layout, replace(layout, settings=nearest))
+    if not layout.kind.destructive:
+        lone = np.where(np.arange(units.size), 1, units.sum() - units.size + 1)
+        yield replace(layout, settings=nearest, units=lone)
 
 
 def _first_layouts(kind: Kind, score: Score) -> Iterator[Layout]:
@@ -155,7 +164,7 @@ def _hopeful(tuners: list[Tuner], best: float, wide: bool) -> list[Tuner]:
     """Those worth tuning: the most promising as they stand, and if `wide`, of each size too."""
     ranked = sorted((tuner.rough(), i) for i, tuner in enumerate(tuners))
     near = [tuners[i] for rough, i in ranked if rough < best + 0.25]
-    simple = tuners and tuners[0].score.stationary and not tuners[0].layout.kind.stepped
+    simple = all(x.score.stationary and not x.layout.kind.stepped for x in tuners[:1])
     few = (3 if simple else 6) * (1 + wide)
     sizes = {(x.layout.units.sum(), x.layout.visits): x for x in reversed(near) if wide}
     return list(dict.fromkeys([*near[:few], *sizes.values()]))

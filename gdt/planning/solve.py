@@ -118,8 +118,8 @@ def optimal_plan(
 @working("Planning")
 def solve(problem: Problem, earlier: dict[int | None, Design] | None = None) -> Plan:
     """The best plan. `earlier` keeps each search's answer, as a start for a similar budget."""
-    criterion, limits, costs = problem.criterion, problem.constraints(), problem.prices
     earlier, kind = {} if earlier is None else earlier, problem.kind()
+    criterion, limits, costs = problem.criterion, kind.limits, problem.prices
     integer = problem.integer or bool(problem.time_step)
 
     def search(model: Model, score: Score, case: int | None) -> Optimum:
