@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 from numbers import Real
 from typing import Any, NamedTuple, cast
@@ -82,6 +83,11 @@ def parse(content: object) -> Cell:
     if isinstance(content, date):
         return Cell(DATE, _seconds(content), _seconds(content), third=_seconds(content))
     return _parse_text(fold(content))
+
+
+def holds_numbers(row: Iterable[object]) -> bool:
+    """Say whether a row has two numbers or dates, as a time and a reading are."""
+    return sum(parse(cell).kind >= NUMBER for cell in row if cell != "") >= 2
 
 
 def _parse_text(text: str) -> Cell:

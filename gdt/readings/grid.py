@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gdt.readings import cells
-from gdt.readings.cells import DATE, MISSED, NUMBER, TEXT
+from gdt.readings.cells import DATE, MISSED, NUMBER
 from gdt.readings.options import (
     CHOICES,
     MAX_CELLS,
     MAX_ROWS,
     Options,
     ReadingsError,
+    listing,
     short,
     too_large,
 )
@@ -30,6 +31,8 @@ class Grid:
 
     Attributes
     ----------
+    form : str
+        What kind of file they came from.
     codes : ndarray
         Rows by columns; each entry is a position in `contents`, and 0 is an empty cell.
     row_numbers, column_numbers : ndarray
@@ -38,8 +41,8 @@ class Grid:
         For each of `contents`: what it is, and any unit of measure or "<" typed with it.
     """
 
-    def __init__(self, rows: Iterable[Sequence[object]], options: Options) -> None:
-        self.options = options
+    def __init__(self, rows: Iterable[Sequence[object]], form: str, options: Options) -> None:
+        self.form, self.options = form, options
         self.contents = self._store(rows)
         size = len(self.contents)
         self.kind, self.side = np.zeros((2, size), dtype=np.int8)
@@ -88,12 +91,6 @@ class Grid:
         self.column_numbers: Ints = np.flatnonzero(used) + 1
         return list(known)
 
-    def at(self, rows: Ints, column: int | np.integer) -> Ints:
-        """Return the cells in these rows of a column, all numbered as in the file."""
-        return self.codes[
-            np.searchsorted(self.row_numbers, rows), np.searchsorted(self.column_numbers, column)
-        ]
-
     def reread(self, code: int | np.integer, text: str) -> None:
         """Give a cell the meaning of `text`. Messages still show it as it was typed."""
         self._set(code, cells.parse(text))
@@ -109,10 +106,13 @@ class Grid:
         whole = self.kind[code] == NUMBER and text.endswith((".0", ",0"))
         return text[:-2] if whole else text
 
-    def is_text(self, codes: Ints) -> bool:
-        """Say whether these cells hold more text than numbers and dates."""
-        kinds = self.kind[codes]
-        return bool(np.sum(kinds == TEXT) > np.sum(kinds >= NUMBER))
+    def shown(self, code: int | np.integer) -> str:
+        """Return a cell for a message."""
+        return short(self.text(code))
+
+    def names(self, codes: Ints) -> str:
+        """List cells as names, for a message."""
+        return listing(codes, lambda code: short(self.name(code)))
 
     def values(self, codes: Ints) -> Floats:
         """Return the cells' numbers (or dates, in seconds), with NaN for the rest."""
@@ -128,7 +128,7 @@ class Grid:
         """Settle the decimal mark by the cells that leave no doubt."""
         if self.options.decimal:
             return self.options.decimal == "comma"
-        example = short(self.text(codes[doubtful][0]))
+        example = self.shown(codes[doubtful][0])
         comma, point = (np.isnan(row[self.kind == NUMBER]).any() for row in self._meanings[:2])
         if point != comma:
             return bool(comma)
@@ -145,7 +145,7 @@ class Grid:
         orders = dict(zip(CHOICES["date_order"], self._meanings[:, codes], strict=True))
         if chosen := self.options.date_order:
             if (wrong := codes[np.isnan(orders[chosen])]).size:
-                cause = f"The date {short(self.text(wrong[0]))} is not in the order {chosen}"
+                cause = f"The date {self.shown(wrong[0])} is not in the order {chosen}"
                 raise ReadingsError(cause, "correct it, or check `date_order=`.")
             return orders[chosen]
         valid = {name: dates for name, dates in orders.items() if not np.isnan(dates).any()}
@@ -160,7 +160,7 @@ class Grid:
         example = codes[np.argmax(np.any([rival != dates for rival in rivals], axis=0))]
         advice = " or ".join(f'`date_order="{name}"`' for name in valid or orders)
         raise ReadingsError(
-            f"The date {short(self.text(example))} does not show the order of day, month and year",
+            f"The date {self.shown(example)} does not show the order of day, month and year",
             f"give {advice}.",
         )
 

@@ -7,56 +7,54 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gdt.errors import say
-from gdt.readings import words
+from gdt.readings import headings
 from gdt.readings.cells import NUMBER, fold, parse
 from gdt.readings.grid import Ints, Mask
-from gdt.readings.matrix import counts_up
-from gdt.readings.options import Options, ReadingsError, listing, short
-from gdt.readings.table import STRESS_NEEDS_A_COLUMN, Table, follows, pairs
+from gdt.readings.options import ReadingsError, listing, short
+from gdt.readings.table import (
+    STRESS_NEEDS_A_COLUMN,
+    Column,
+    Table,
+    counts_up,
+    filled,
+    follows,
+    pairs,
+)
 
 _RANGE = re.compile(r"(\D*)(\d+) ?[-–] ?\1?(\d+)")
 
 
-def keep_group(table: Table, options: Options) -> None:
+def keep_group(table: Table) -> None:
     """Keep the rows that every condition in `where` accepts."""
     grid = table.grid
-    for name, wanted in options.where:
+    for name, wanted in table.options.where:
         column = table.find(name, "where")
-        codes = np.unique(table.body[:, column])
-        number = parse(wanted)
+        codes, number = np.unique(column.codes), parse(wanted)
         same = [code for code in codes if fold(grid.name(code)) == fold(wanted)]
         if not same and number.kind == NUMBER and not number.unit:
             same = list(codes[grid.values(codes) == number.first])
         if not same:
-            raise ReadingsError(
-                f'{table.title(column)} is never "{short(wanted)}"',
-                "give `where=` one of {}.",
-                listing(codes, lambda code: short(grid.name(code))),
-            )
-        kept = np.isin(table.body[:, column], same)
-        table.notes.append(
-            f"Kept the {kept.sum():,} of {kept.size:,} rows where "
-            f"{table.title(column)} is {short(wanted)}."
-        )
-        levels = table.is_numeric(column) and not set(grid.rough[codes]) <= {0, 1}
-        if levels or words.is_group(table.names[column]):
-            rejected = table.row_numbers[~kept & (table.body[:, column] > 0)]
-            table.rejected.append((name, table.column_numbers[column], rejected))
+            cause = f'{column} is never "{short(wanted)}"'
+            raise ReadingsError(cause, "give `where=` one of {}.", grid.names(codes))
+        kept = np.isin(column.codes, same)
+        rows = f"{kept.sum():,} of {kept.size:,} rows"
+        table.notes.append(f"Kept the {rows} where {column} is {short(wanted)}.")
+        levels = column.is_numeric and not set(grid.rough[codes]) <= {0, 1}
+        if levels or headings.is_group(column.name):
+            table.rejected.append((name, column, table.rows[~kept & (column.codes > 0)]))
         table.keep(kept)
 
 
-def refuse_part_of_a_path(table: Table, time: int, unit: int | None) -> None:
+def refuse_part_of_a_path(table: Table, time: Column, names: Column | None) -> None:
     """Refuse a `where` that leaves out an earlier step of the same units' test."""
-    grid, timing = table.grid, table.column_numbers[time]
 
     def moments(rows: Ints) -> np.ndarray:
-        names = 0 if unit is None else grid.at(rows, table.column_numbers[unit])
-        found = np.unique(names + 1j * grid.values(grid.at(rows, timing)))  # by unit, then time
+        unit = names.at(rows) if names else 0
+        found = np.unique(unit + 1j * table.grid.values(time.at(rows)))  # by unit, then time
         return found[np.isfinite(found)]
 
-    for name, number, rows in table.rejected:
-        if number == timing or not rows.size or not (kept := moments(table.row_numbers)).size:
+    for name, column, rows in table.rejected:
+        if column is time or not rows.size or not (kept := moments(table.rows)).size:
             continue
         others = moments(rows)
         shared = np.isin(others, kept)
@@ -65,7 +63,7 @@ def refuse_part_of_a_path(table: Table, time: int, unit: int | None) -> None:
             continue
         after = np.searchsorted(kept, others).clip(max=len(kept) - 1)
         earlier = (kept[after].real == others.real) & (kept[after].imag > others.imag)
-        if grid.options.start == "first":
+        if table.options.start == "first":
             earlier &= (after > 0) & (kept[after - 1].real == others.real)
         if np.any(earlier & (others.imag > 0)):
             raise ReadingsError(
@@ -77,81 +75,79 @@ def refuse_part_of_a_path(table: Table, time: int, unit: int | None) -> None:
             )
 
 
-def check_columns(table: Table, columns: list[int], unit: Ints | None, key: Ints) -> list[int]:
+def pool_columns(table: Table, columns: list[Column], time: Column | None) -> None:
     """Refuse unused columns that sort the rows into groups, unless pooling is asked for.
 
-    `unit` says whose each row is, and `key` should differ from row to row. The result is the
-    pooled columns without which it does not, as when each temperature has its own unit 1.
+    Where pooled groups use the same names, as when each temperature has its own unit 1, the
+    group is added to each unit's name.
     """
-    grid, needed, settings = table.grid, [], table.settings()
-    key = pairs(key, settings)
+    grid, options, unit, settings = table.grid, table.options, table.unit, table.key()
+    key = table.key(unit, time.codes) if time else table.key(unit)  # should differ from row to row
     for column in columns:
-        codes = table.body[:, column]
-        levels = np.unique(codes)
-        if np.count_nonzero(levels) < 2:
+        codes, levels = column.codes, np.unique(column.codes)
+        if column.distinct < 2:
             continue
         if follows(codes, settings):
-            if table.is_numeric(column) and not counts_up(np.sort(grid.rough[levels])):
-                note = "{} changes with the stress; if it is a second one, name it with `stress=`."
-                table.notes.warn(say(note, table.title(column)))
+            if column.is_numeric and not counts_up(np.sort(grid.rough[levels])):
+                remedy = "if it is a second one, name it with `stress=`."
+                table.notes.warn(f"{column} changes with the stress", remedy)
             continue
-        noisy = grid.options.noise not in (None, 0, "auto")
-        if words.is_replicate(table.names[column]) and noisy and not grid.options.pool:
+        noisy = options.noise not in (None, 0, "auto")
+        if headings.is_replicate(column.name) and noisy and not options.pool:
             continue
         few = len(levels) <= len(codes) / 2
-        splits = few and pairs(key, codes).max() + 1 >= 1.3 * len(np.unique(key))
-        sorts = False
-        if unit is not None and codes.all():
-            units = len(np.unique(unit))
-            sorts = len(levels) < units == pairs(unit, codes).max() + 1
-            sorts = sorts and not words.is_remark(table.names[column])
-        if not (splits or sorts or words.is_group(table.names[column])):
+        splits = few and pairs(key, codes).max() + 1 >= 1.3 * (key.max() + 1)
+        sorts = codes.all() and len(levels) < len(np.unique(unit)) and follows(codes, unit)
+        apart = bool(splits or (sorts and not headings.is_remark(column.name)))
+        if not (apart or headings.is_group(column.name)):
             continue
-        found = listing(levels[levels > 0], lambda code: short(grid.name(code)))
-        if not grid.options.pool:
-            raise _unpooled(table, column, found, apart=splits or sorts)
-        table.notes.append(f"Pooled the groups of {table.title(column)} ({found}).")
+        found = grid.names(levels[levels > 0])
+        if not options.pool:
+            raise _unpooled(column, found, apart)
+        table.notes.append(f"Pooled the groups of {column} ({found}).")
         if splits:
-            needed.append(column)
-    return needed
+            before, table.unit = table.unit, pairs(table.unit, codes)
+            first = np.unique(table.unit, return_index=True)[1]
+            table.labels = [f"{table.labels[before[i]]} ({grid.name(codes[i])})" for i in first]
 
 
-def _unpooled(table: Table, column: int, found: str, apart: bool) -> ReadingsError:
+def _unpooled(column: Column, found: str, apart: bool) -> ReadingsError:
     """Return the refusal of groups. One can be chosen only if they are `apart`, not steps."""
-    name, codes = short(table.names[column]) or table.column_numbers[column], table.body[:, column]
+    name, codes, stresses = (
+        short(column.name) or str(column.number),
+        column.codes,
+        column.table.stresses,
+    )
     remedy, values = "give `pool=True` if they wear alike.", []
     if apart:
         remedy = f'choose one with `where="{{}}"`, or {remedy}'
-        values = [f"{name}={short(table.grid.name(codes[codes > 0].min()))}"]
-    if words.is_replicate(str(name)):
+        values = [f"{name}={short(column.grid.name(codes[codes > 0].min()))}"]
+    if headings.is_replicate(name):
         remedy = (
             'give `pool=True` if they are different units, or `noise="estimate"` if they are '
             "repeated readings of the same unit."
         )
         values = []
-    elif table.is_numeric(column) and len(table.stresses) < 2 and not words.is_batch(str(name)):
-        also = " as well" if table.stresses else ""
+    elif column.is_numeric and len(stresses) < 2 and not headings.is_batch(name):
+        also = " as well" if stresses else ""
         stress = f'if it is a stress, give `stress="{{}}"`{also}, and fit with `link=` and `use=`.'
-        remedy, values = f"{stress} Otherwise {remedy}", [str(name), *values]
-    cause = f"{table.title(column)} sorts the readings into groups ({found})"
-    return ReadingsError(cause, remedy, *values)
+        remedy, values = f"{stress} Otherwise {remedy}", [name, *values]
+    return ReadingsError(f"{column} sorts the readings into groups ({found})", remedy, *values)
 
 
-def check_names(table: Table, labels: Sequence[str], columns: list[int]) -> None:
+def pool_names(table: Table, labels: Sequence[str], columns: Sequence[Column] = ()) -> None:
     """Refuse groups that show in units' names, or in captions over the units' `columns`."""
-    found = {f"{t} °C" for label in labels[:5000] if (t := words.temperature_in(label))}
-    for number in table.stresses:
-        levels = np.unique(table.grid.rough[table.grid.at(table.row_numbers, number)])
-        found -= {f"{level:g} °C" for level in levels}
-    if len(found) < 2 and columns and table.above.size:
+    found = {f"{t} °C" for label in labels[:5000] if (t := headings.temperature_in(label))}
+    found -= {f"{level:g} °C" for c in table.stresses for level in np.unique(c.rough)}
+    if len(found) < 2 and columns:
+        row = np.array([c.caption for c in table.columns])
         # A merged caption is stored in its first column only.
-        row = table.above[0]
-        captions = row[np.maximum.accumulate(np.where(row > 0, np.arange(len(row)), 0))][columns]
+        captions = filled(row)[[c.position for c in columns]]
         captions = np.unique(captions[(captions > 0) & (captions != row[0])])
         found = {table.grid.name(code) for code in captions if len(captions) < len(columns)}
-    if len(found) < 2 or table.scheduled:
+    if len(found) < 2 or table.schedule is not None:
         return
-    if not table.grid.options.pool:
+    if not table.options.pool:
         raise ReadingsError(
             f"The header or the names sort the units into groups ({listing(sorted(found))})",
             "choose one group's units with `select=`, or give `pool=True` if they wear alike. "
@@ -160,16 +156,23 @@ def check_names(table: Table, labels: Sequence[str], columns: list[int]) -> None
     table.notes.append(f"Pooled the groups {listing(sorted(found))}.")
 
 
-def selected(labels: Sequence[str], select: Sequence[str]) -> Mask:
-    """Mark the units that `select` names, singly or in ranges of their numbers.
+def selected(table: Table, labels: Sequence[str]) -> Mask:
+    """Mark the units that `select` names, singly or in ranges of their numbers."""
+    if not table.options.select:
+        return np.ones(len(labels), dtype=bool)
+    chosen = _named(labels, table.options.select)
+    table.notes.append(f"Selected {chosen.sum():,} of the {chosen.size:,} units.")
+    return chosen
+
+
+def _named(labels: Sequence[str], select: Sequence[str]) -> Mask:
+    """Mark the labels that any item names.
 
     Examples
     --------
-    >>> selected(["R1", "R2", "R3", "R10"], ["1-2", "r10"]).tolist()
+    >>> _named(["R1", "R2", "R3", "R10"], ["1-2", "r10"]).tolist()
     [True, True, False, True]
     """
-    if not select:
-        return np.ones(len(labels), dtype=bool)
     names = np.array([fold(label) for label in labels], dtype=object)
     endings = [re.search(r"(\d{1,15})$", name) for name in names]
     numbers = np.array([int(match[1]) if match else -1 for match in endings])

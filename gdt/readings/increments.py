@@ -2,80 +2,75 @@
 
 from __future__ import annotations
 
-from copy import copy
+import warnings
 
 import numpy as np
 
-from gdt.readings.destructive import settle_start
-from gdt.readings.grid import Floats
+from gdt.readings import headings
+from gdt.readings.grid import Floats, Ints
 from gdt.readings.model import Marks, Readings
-from gdt.readings.options import Notes, Options, ReadingsError, count, listing, short
-from gdt.readings.records import Records
+from gdt.readings.options import DIRECTIONS, ReadingsError, ReadingsWarning, count, listing, short
 from gdt.readings.restarts import refuse_burn_in, refuse_replacements
 from gdt.readings.reversals import handle_reversals
-from gdt.readings.series import DUST, Series, merge_repeats, to_series
-from gdt.readings.start import set_start
-from gdt.readings.strays import warn_of_strays
+from gdt.readings.series import DUST, Series, merge_repeats, read_numbers
+from gdt.readings.start import set_start, settle_common_start
 from gdt.readings.stress import check_steps
-from gdt.readings.table import Table
 
 
-def to_readings(table: Table, records: Records, options: Options) -> tuple[Readings, Notes]:
+def to_readings(cells: Series, noise: float | str | None) -> Readings:
     """Difference the readings, refusing those that a gamma process cannot have made."""
-    series = to_series(table.grid, records, options, copy(table.notes))
-    if destructive := options.layout == "destructive":
-        options = settle_start(series, options)
+    series = read_numbers(cells)
+    table, options = series.table, series.options
+    options.noise = noise
+    if options.layout == "destructive":
+        settle_common_start(series)
     else:
-        refuse_replacements(series, options)
-        merge_repeats(series, bool(options.noise))
-    set_start(series, options)
-    refuse_burn_in(series, options)
-    steps = series.steps()
-    if not steps.any():
+        refuse_replacements(series)
+        merge_repeats(series)
+    set_start(series)
+    refuse_burn_in(series)
+    if not (steps := series.steps).any():
         raise ReadingsError("No reading changes with time; give readings of units that wear.")
     lean = steps.sum() if options.noise else np.sign(steps).sum() or steps.sum()
-    direction = options.direction or ("rising" if lean >= 0 else "falling")
-    sign = 1 if direction == "rising" else -1
-    handle_reversals(series, sign, options)
+    sign = series.sign = series.sign or (1 if lean >= 0 else -1)
+    handle_reversals(series)
     _drop_unread_units(series)
     if table.stresses:
-        check_steps(series, records, table)
+        check_steps(series, cells)
 
-    first = series.firsts()
-    later, zero = np.flatnonzero(~first), series.zero[series.unit[first]]
-    increments = sign * series.steps()[later] + 0.0
+    first, later = series.first, np.flatnonzero(~series.first)
+    owner, increments = (np.cumsum(first) - 1)[later], sign * series.steps[later] + 0.0
     resolution = shown_resolution(series.level, np.abs(increments))
     if series.raw is not None:
         resolution = shown_resolution(series.raw, np.abs(np.diff(series.raw)))
     elif resolution:
         increments = np.round(increments / resolution) * resolution
-    _refuse_noise_free(series, sign, increments, resolution)
-    warn_of_strays(series, increments, resolution)
-    _note_limits(series, sign)
+    _refuse_noise_free(series, owner, increments, resolution)
+    _warn_of_false_units(series, owner, increments, resolution)
+    _note_limits(series)
     ties = later[(increments == 0) & (series.side[later] == 0)]
     if ties.size and not options.noise:
-        series.notes.append(
-            f"{count(ties.size, 'tie')}, counted as wear too small for the gauge to show: "
-            f"{listing(ties, series.place, 5)}."
-        )
+        counted = "counted as wear too small for the gauge to show"
+        series.notes.append(f"{count(ties.size, 'tie')}, {counted}: {series.places(ties)}.")
     readings = Readings(
         labels=tuple(short(series.labels[unit], 200) for unit in series.unit[first]),
-        unit=(np.cumsum(first) - 1)[later],
+        unit=owner,
         begin=series.time[later - 1],
         end=series.time[later],
         increments=increments,
         start=series.level[first],
-        direction=direction,
+        direction=DIRECTIONS[sign],
         resolution=resolution,
+        understood=(("source", table.grid.form), ("layout", series.layout)),
         notes=tuple(series.notes),
         noise=options.noise,
         stress=series.stress[later] if table.stresses else None,
         stress_names=tuple(table.stresses.values()),
-        destructive=destructive,
+        destructive=options.layout == "destructive",
         unaged=series.unaged,
         start_known=series.start_known,
-        origin=0 * zero if series.calendar else zero,
-        _dates=(series.calendar, zero) if series.calendar else None,
+        _clock=series.clock._replace(zero=series.clock.zero[series.unit[first]]),
+        _planned=table.schedule or {},
         _marks=Marks(
             series.repeats,
             sign * series.side,
@@ -85,13 +80,15 @@ def to_readings(table: Table, records: Records, options: Options) -> tuple[Readi
             sign * series.unaged_side,
         ),
     )
-    return readings, series.notes
+    for note in series.notes.warned:
+        warnings.warn(note, ReadingsWarning, stacklevel=3)
+    return readings
 
 
-def _note_limits(series: Series, sign: int) -> None:
+def _note_limits(series: Series) -> None:
     limits = np.flatnonzero(series.side)
-    starts = limits[series.firsts()[limits]]
-    unbounded = starts[(series.side[starts] > 0) | (series.level[starts] <= 0) | (sign < 0)]
+    starts = limits[series.first[limits]]
+    unbounded = starts[(series.side[starts] > 0) | (series.level[starts] <= 0) | (series.sign < 0)]
     if unbounded.size:
         cause = f"The start of unit {series.names(unbounded)} is only a limit"
         raise ReadingsError(cause, "give the level at time 0 with `start=`.")
@@ -99,12 +96,12 @@ def _note_limits(series: Series, sign: int) -> None:
         start = " A start is then between 0 and its limit, and wear is counted from the limit."
         series.notes.append(
             f"{count(limits.size, 'reading')} known only to be below or above a limit: "
-            f"{listing(limits, series.place, 5)}.{start if starts.size else ''}"
+            f"{series.places(limits)}.{start if starts.size else ''}"
         )
 
 
 def _drop_unread_units(series: Series) -> None:
-    first = series.firsts()
+    first = series.first
     alone = first & np.append(first[1:], True)
     if alone.all():
         raise ReadingsError("No unit is left with a reading after its start", "check `direction=`.")
@@ -137,13 +134,10 @@ def shown_resolution(levels: Floats, increments: Floats) -> float | None:
     return None
 
 
-def _refuse_noise_free(series: Series, sign: int, increments: Floats, step: float | None) -> None:
-    first = series.firsts()
+def _refuse_noise_free(series: Series, owner: Ints, increments: Floats, step: float | None) -> None:
     if increments.size < 2 or not increments.any():
         raise ReadingsError("At least two readings after the start, with some wear, are needed.")
-    owner = np.cumsum(first) - 1
-    wear = (sign * (series.level - series.level[first][owner]))[~first]
-    time, owner = series.time[~first], owner[~first]
+    wear, time = series.sign * series.moved[~series.first], series.time[~series.first]
     dust = 100 * DUST * np.abs(series.level).max()
     slack = dust + (step / 2 if step and wear.max() >= 20 * step and wear.size > 5 else 0)
     one_line = np.max((wear - slack) / time) <= np.min((wear + slack) / time)
@@ -154,3 +148,31 @@ def _refuse_noise_free(series: Series, sign: int, increments: Floats, step: floa
             "The readings are noise-free: every path is a straight line, apart from rounding, so "
             "there is no scatter to estimate alpha from. Give measured, not smoothed, readings."
         )
+
+
+def _warn_of_false_units(
+    series: Series, owner: Ints, increments: Floats, step: float | None
+) -> None:
+    """Warn of a control, a straight line such as a limit, and the mean of the other units."""
+    starts, later = np.flatnonzero(series.first), np.flatnonzero(~series.first)
+    remedy = "if that is not a unit under test, leave it out with `select=`."
+    labels = [series.labels[unit] for unit in series.unit[starts[:5000]]]
+    if 0 < len(controls := list(filter(headings.is_control, labels))) < len(labels):
+        series.notes.warn(f"Unit {listing(controls)} is named like a control", remedy)
+    lengths = series.time[later] - series.time[later - 1]
+    pace = np.bincount(owner, increments) / np.bincount(owner, lengths)
+    moment = np.unique(series.time[later], return_inverse=True)[1]
+    sharing = np.bincount(moment)
+    mean = np.where(sharing > 2, np.bincount(moment, increments) / sharing, np.inf)
+    slack = step or 1e-9 * increments.max()
+    for expected, what in (
+        (pace[owner] * lengths, "lie on a straight line"),
+        (mean[moment], "are the mean of the others"),
+    ):
+        gaps = np.abs(increments - expected)
+        close = gaps <= slack
+        # The chance that a real unit keeps as close, from how often any increment does.
+        chance = close.mean() ** (np.bincount(owner) - 1) * len(pace)
+        found = starts[(np.bincount(owner, ~close) == 0) & (chance < 0.01)]
+        if found.size and np.median(gaps) > 20 * slack:
+            series.notes.warn(f"The readings of unit {series.names(found)} {what}", remedy)

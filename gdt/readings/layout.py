@@ -1,182 +1,158 @@
-"""Which way a table lies, and which column plays which part."""
+"""Which way a table lies: a row for each reading, or a column or a row for each unit."""
 
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
-from gdt.readings import clock, logger, words
-from gdt.readings.cells import DATE
-from gdt.readings.matrix import counts_up, matrix_layout, row_labels
-from gdt.readings.options import Options, ReadingsError
-from gdt.readings.table import Table, pairs
+from gdt.readings import groups, headings, logger, roles, unfold
+from gdt.readings.cells import DATE, NUMBER, TEXT, TIME_UNIT, fold
+from gdt.readings.grid import Grid, Ints
+from gdt.readings.options import ReadingsError
+from gdt.readings.series import Series
+from gdt.readings.table import Column, Table, counts_up, titles
+
+_NUMBER = r"(?<![\d.,])\d(?:[\d.,]*\d)?"
+_ASK_LAYOUT = (
+    'give `layout="across"` (a column for each unit), `layout="down"` (a row for each unit) '
+    'or `layout="long"` (a row for each reading).'
+)
 
 
-class Roles(NamedTuple):
-    """A layout, with the columns of its units' names and its times where it has them."""
-
-    layout: str
-    unit: int | None
-    time: int | None
-
-
-def find_roles(table: Table, options: Options) -> Roles:
+def read_layout(table: Table) -> Series:
     """Work out whatever the options leave open, or say which option would settle it."""
-    unit = time = None
-    if options.unit_column is not None:
-        unit = table.find(options.unit_column, "unit_column")
-    if options.time_column is not None:
-        time = table.find(options.time_column, "time_column")
-    layout = options.layout
-    if layout is None and options.value_column is None and time is None:
-        layout = matrix_layout(table)
+    names, time, layout = (
+        table.given("unit_column"),
+        table.given("time_column"),
+        table.options.layout,
+    )
+    if layout in (None, "down") and not time:
+        _read_timed_headings(table)
+    if layout is None and table.options.value_column is None and not time:
+        layout = _by_top_row(table) if table.has_header else _without_header(table)
     if layout == "down":
-        return Roles("down", row_labels(table) if unit is None else unit, None)
-    if time is None:
-        time = _time_column(table, unit, layout)
-    clock.warn_if_measured(table, time, "the times")
+        return unfold.down(table, names or roles.row_names(table))
+    time = time or roles.time_column(table, names, layout)
+    roles.warn_if_measured(time, "the times")
     if layout == "destructive":
-        if options.value_column is None and _side_by_side(table, time):
-            return Roles("across", None, time)
-        named = [c for c in table.columns if c != time and words.is_only_unit(table.names[c])]
-        named = named if unit is None else [unit]
-        own = [c for c in named if table.distinct(c) == len(table.body)]
-        return Roles(layout, own[0] if own else None, time)
-    repeats = table.distinct(time) <= 0.7 * len(table.body)
+        roles.read_time_column(time)
+        if table.options.value_column is None and _side_by_side(table.besides(time)):
+            return unfold.across(table, time)
+        named = (
+            [names] if names else [c for c in table.besides(time) if headings.is_only_unit(c.name)]
+        )
+        return unfold.long(table, next((c for c in named if c.distinct == len(table)), None), time)
     if layout == "across":
-        if repeats and (unit := _unit_column(table, time, repeats)) is not None:
-            cause = f"{table.title(unit)} holds units' names, so the columns are not units"
+        if roles.repeats(time) and (names := roles.unit_column(table, time)):
+            cause = f"{names} holds units' names, so the columns are not units"
             raise ReadingsError(cause, "leave out `layout=`.")
-        return Roles(layout, None, time)
-    if unit is None:
-        unit = _unit_column(table, time, repeats)
-    if unit is not None:
-        return Roles("long", unit, time)
-    if options.value_column is None:
+        names = None
+    elif not (names := names or roles.unit_column(table, time)):
+        _require_across(table, time, layout)
+    roles.read_time_column(time)
+    logger.refuse_inner_clock(table, time, names)
+    groups.refuse_part_of_a_path(table, time, names)
+    return unfold.long(table, names, time) if names else unfold.across(table, time)
+
+
+def _read_timed_headings(table: Table) -> None:
+    """Take the times out of headings like "Wear at 100 h", which differ in nothing else.
+
+    In "Wear 100" the number could be a unit's, so it is a time only if the layout is given.
+    """
+    marked, given = rf"{_NUMBER} ?{TIME_UNIT}(?![^\W_])", table.options.layout
+    worded = [c for c in table.columns if table.grid.kind[c.head] == TEXT]
+    for time in [marked, _NUMBER] if given else [marked]:
+        pattern = re.compile(rf"(.*)({time})(.*)")
+        found = {c: match for c in worded if (match := pattern.fullmatch(fold(c.name)[:100]))}
+        alike = len({(match[1], match[3]) for match in found.values()}) == 1
+        if alike and len(found) > 1 and (given or not any(c.timed for c in table.besides(*found))):
+            for column, match in found.items():
+                table.grid.reread(column.head, match[2])
+            return
+
+
+def _require_across(table: Table, time: Column, layout: str | None) -> None:
+    """Refuse a table with no column of names, unless each column can be a unit."""
+    if not (value := table.given("value_column")):
         logger.ask_for_readings(table, time)
-    elif logger.is_log(table, time, table.find(options.value_column, "value_column")):
-        return Roles("across", None, time)
-    others = [c for c in table.columns if c != time and table.is_numeric(c)]
-    stacked = any(words.is_group(table.names[c]) or not table.is_numeric(c) for c in table.columns)
+    elif logger.is_log(table, time, value):
+        return
+    others = [c for c in table.besides(time) if c.is_numeric]
+    stacked = any(headings.is_group(c.name) or not c.is_numeric for c in table.columns)
     # A wide table may repeat a time by mistake, or have one group's rows under another's.
-    share = (pairs(table.settings(), table.body[:, time]).max() + 1) / len(table.body)
-    wide = share > (0.5 if len(others) > 1 else 0.7)
+    wide = (table.key(time.codes).max() + 1) / len(table) > (0.5 if len(others) > 1 else 0.7)
     if layout == "long" or not (wide or (stacked and len(others) > 2)):
-        conditions = any(words.is_condition(table.names[c]) for c in others)
+        conditions = any(headings.is_condition(c.name) for c in others)
         stress = " Name a column of stress with `stress=`." if conditions else ""
         raise ReadingsError(
-            f"No column is clearly the units' names among {table.titles(table.columns)}",
+            f"No column is clearly the units' names among {titles(table.columns)}",
             'give `layout="destructive"` if each row is a different unit, read once. If units are '
             "read again, give `unit_column=` a column of their names, added if need be, or "
             f'`layout="across"` if each column is one.{stress}',
         )
-    return Roles("across", None, time)
 
 
-def _side_by_side(table: Table, time: int) -> bool:
+def _side_by_side(columns: list[Column]) -> bool:
     """Say whether the readings stand in columns like "Rep 1" and "Rep 2", or "A" and "B"."""
-    names = [table.names[c] for c in table.columns if c != time and table.is_numeric(c)]
-    stems = [re.sub(r"\d+|\b[A-Z]$", "", name) for name in names if name]
+    stems = [re.sub(r"\d+|\b[A-Z]$", "", c.name) for c in columns if c.name and c.is_numeric]
     return len(set(stems)) < len(stems)
 
 
-def _time_column(table: Table, unit: int | None, layout: str | None) -> int:
-    kinds = table.grid.kind
-    free = [c for c in table.columns if c != unit]
-    named = [c for c in free if table.timed[c]]
-    dated = [c for c in free if np.mean(kinds[table.body[:, c]] == DATE) > 0.5]
-    elapsed = [c for c in named if table.is_numeric(c) and c not in dated]
-    elapsed = [c for c in elapsed if not words.is_value(table.names[c])] or elapsed
-    clocks = [c for c in named if ":" in table.grid.text(table.body[0, c]) and c not in dated]
-    if clocks and not elapsed:
+def _without_header(table: Table) -> str:
+    top = table.grid.rough[table.cells(table.columns)[0]]
+    if len(top) == 3 and max(c.distinct for c in table.columns[:2]) <= len(table) / 2:
+        columns = "`unit_column=`, `time_column=` and `value_column=`"
         raise ReadingsError(
-            f"{table.title(clocks[0])} holds times of day; give elapsed time as a number, "
-            "or the date and the time in one cell."
+            "The table has no header", f"give {columns} by position, counting from 1."
         )
-    usage = [c for c in free if words.is_usage(table.names[c]) and table.is_numeric(c)]
-    usage = [c for c in usage if c == 0 or table.distinct(c) < len(table.body)]
-    found = elapsed or dated or ([] if named else usage)
-    if len(table.columns) == 3 and not dated:
-        # Of "Dose" and "Response time", the times are those that the units share.
-        shared = [c for c in {*elapsed, *usage} if table.distinct(c) <= len(table.body) / 2]
-        found = shared if len(shared) == 1 else found
-    if len(found) == 1:
-        return found[0]
-    if found:
-        raise ReadingsError(
-            f"The times could be {table.titles(found)}", "choose with `time_column=`."
-        )
-    if named and not any(table.body[:, c].any() for c in named):
-        raise ReadingsError(f"{table.title(named[0])} is empty; fill in the times.")
-    rises = np.all(np.diff(table.grid.rough[table.body[:, 0]]) > 0)
-    measured = words.is_measure(table.names[0])
-    if not measured and (layout == "across" or (rises and 0 in free and _could_be_times(table))):
-        return 0
-    if sum(bool(re.search(r"\d", name)) for name in table.names) > 2:
-        hint = '(or `layout="down"` if the numbers in the headings are the times).'
-    else:
-        hint = "(and for a row for each reading, `unit_column=` and `value_column=`)."
-    hint += f" {clock.BY_LEVEL}" if measured and rises else ""
-    raise ReadingsError(
-        f"No column is clearly the times among {table.titles(table.columns)}",
-        f"give `time_column=` {hint}",
-    )
+    down, across = np.all(np.diff(top) > 0), np.all(np.diff(table.columns[0].rough) > 0)
+    if down == across:
+        raise ReadingsError("The table has no header to show where times are", _ASK_LAYOUT)
+    return "down" if down else "across"
 
 
-def _could_be_times(table: Table) -> bool:
-    """Rule out a first column that names or counts rows, or is one of the units."""
-    name = table.names[0]
-    stems = [re.sub(r"\d+", "", text) for text in table.names[:2]]
-    if words.is_unit(name) or words.is_value(name) or len(set(stems)) < 2:
-        return False
-    lettered = [text.upper() for text in table.names[:3]] == ["A", "B", "C"]
-    return not lettered and not counts_up(table.grid.rough[table.body[:, 0]])
+def _by_top_row(table: Table) -> str | None:
+    """Tell across from down where the top row is numbers; None where it is names."""
+    grid, first = table.grid, table.columns[0]
+    top = np.array([c.head for c in table.columns if grid.kind[c.head] >= NUMBER], dtype=int)
+    worded = [c for c in table.columns if grid.kind[c.head] < NUMBER]
+    if not worded:
+        return "down"
+    if len(top) < 2 and worded != [first]:
+        return None
+    if worded[0] is not first:  # the units' names may come last
+        named = any(headings.is_only_unit(c.name) for c in worded) or _marked_as_times(grid, top)
+        return "down" if named and not any(c.timed for c in worded) else None
+    if any(headings.is_time(c.name) for c in worded[1:]):
+        return None
+    if _marked_as_times(grid, first.codes):
+        return "across"
+    if first.share(TEXT) and not first.is_numeric:
+        return "down"
+    by_name = "across" if headings.is_time(first.name) else None
+    by_name = by_name or ("down" if headings.is_unit(first.name) else None)
+    if _marked_as_times(grid, top) and by_name != "across":
+        return "down"
+    axes = {"down": np.sort(grid.rough[top]), "across": np.sort(first.rough)}
+    if by_name and (axes[by_name][0] == 0 or np.any(grid.unit[top] != "")):
+        return by_name
+    # Times start at 0, or at least do not count 1, 2, 3 as labels do.
+    by_shape = [name for name, axis in axes.items() if not counts_up(axis)]
+    if len(by_shape) == 1 and axes[by_shape[0]][0] == 0:
+        return by_shape[0]  # the corner may name either axis
+    if len(by_shape) != 1:
+        by_shape = [name for name, axis in axes.items() if axis[0] == 0]
+    votes = {by_name, by_shape[0] if len(by_shape) == 1 else None} - {None}
+    if len(votes) != 1:
+        raise ReadingsError("Times could be in the top row or the first column", _ASK_LAYOUT)
+    return votes.pop()
 
 
-def _unit_column(table: Table, time: int, repeats: bool) -> int | None:
-    def holds_names(column: int) -> bool:
-        name, codes = table.names[column], table.body[:, column]
-        values = table.grid.rough[codes]
-        whole = not np.any(values % 1 > 0)
-        return bool(codes.any() and (whole or (repeats and words.is_only_unit(name))))
-
-    free = [c for c in table.columns if c != time and holds_names(c)]
-    numeric = {c for c in table.columns if c != time and table.is_numeric(c)}
-    named = [c for c in free if words.is_unit_heading(table.names[c])]
-    named = [c for c in named if not (c in numeric and _holds_readings(table, c))]
-    varied = [c for c in named if table.distinct(c) > 1]
-    # A column "ID" may only count the rows, and a column "Unit" may only say "mm".
-    shared = [c for c in varied if table.distinct(c) < len(table.body)]
-    if shared and (repeats or len(varied) == 1 or not table.is_numeric(shared[0])):
-        return max(shared, key=table.distinct)
-    if (named and len(numeric - {named[0]}) == 1) or (varied and repeats):
-        return (varied or named)[0]
-    texts = [c for c in free if c not in numeric and not words.is_group(table.names[c])]
-    texts = [c for c in texts if table.body[:, c].all() and table.distinct(c) > 1]
-    readings = [c for c in numeric if not words.is_group(table.names[c])]
-    if len(texts) == 1 and len(readings) <= 1 and (repeats or table.distinct(texts[0]) > 1):
-        return texts[0]
-    batches = [c for c in free if words.is_batch(table.names[c])]
-    assays = [c for c in readings if not words.is_replicate(table.names[c])]
-    if repeats and len(batches) == len(assays) == 1:
-        return batches[0]  # a stability study follows each batch as a unit
-    numbered = [c for c in readings if c in free and _numbers_units(table, c, time)]
-    return numbered[0] if repeats and len(readings) == 2 and len(numbered) == 1 else None
-
-
-def _holds_readings(table: Table, column: int) -> bool:
-    """Say whether whole numbers under a name like "LED lumens" are readings, and not names."""
-    name, levels = table.names[column], np.unique(table.grid.rough[table.body[:, column]])
-    scattered = len(levels) > len(table.body) / 2 and np.median(np.diff(levels, prepend=0)) > 1
-    return words.is_value(name) or bool(scattered and not words.is_only_unit(name))
-
-
-def _numbers_units(table: Table, column: int, time: int) -> bool:
-    """Say whether a column holds consecutive numbers, each of which comes once at each time."""
-    codes, name = table.body[:, column], table.names[column]
-    if words.is_value(name) or words.is_replicate(name):
-        return False
-    consecutive = np.all(np.diff(np.unique(table.grid.rough[codes])) == 1)
-    return bool(consecutive and pairs(codes, table.body[:, time]).max() + 1 == len(codes))
+def _marked_as_times(grid: Grid, codes: Ints) -> bool:
+    codes = codes[codes > 0][:100]
+    # "D1" and "S2" are units' names, where "1 d" and "2 s" are times.
+    timed = all(re.fullmatch(TIME_UNIT, unit) for unit in grid.unit[codes])
+    timed = timed and not any(re.match(r"[a-zA-Z][ _]?\d", grid.text(code)) for code in codes)
+    return bool(codes.size and (timed or np.mean(grid.kind[codes] == DATE) > 0.5))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,8 +13,42 @@ from numpy.typing import ArrayLike, NDArray
 from gdt.display import Tabular
 from gdt.errors import bad, finite, say
 from gdt.readings.cells import parse
-from gdt.readings.marks import Calendar, Floats, Marks, moment
-from gdt.readings.options import listing, short
+from gdt.readings.grid import Floats
+from gdt.readings.options import SIGNS, listing, short
+
+
+class Marks(NamedTuple):
+    """What else is known of each reading, in order of unit and time, with time 0 included."""
+
+    repeats: Floats  # how many readings it is the mean of; 0 for a start that was given
+    side: Floats  # −1 or 1 if the wear is only known to be less or more
+    scatter: float = 0.0  # the sum of squares of repeated readings about their means
+    one_start: bool = True  # whether all units start from the same level
+    dropped: int = 0  # readings left out to remove reversals
+    unaged_side: Floats | int = 0  # `side`, for the units that were broken at time 0
+
+
+class Clock(NamedTuple):
+    """How the file's own times, or its dates in seconds, become times since each unit's start."""
+
+    zero: Floats  # each unit's time 0, or one for all
+    step: float = 1  # the seconds in one unit of time, if there are dates
+    dates: dict[float, str] | None = None  # each date as the file has it
+
+    def when(self, unit: Any, time: Any) -> Any:
+        """Return units' times as the file has them."""
+        return self.zero[unit % self.zero.size] + time * self.step
+
+    def text(self, when: float, typed: bool = True) -> str:
+        """Write a time. A date is as the file has it if `typed`, and otherwise year first."""
+        if self.dates is None:
+            return f"{when:.10g}"
+        day = str(datetime(1970, 1, 1) + timedelta(seconds=round(when))).removesuffix(" 00:00:00")
+        return self.dates.get(round(when), day) if typed else day
+
+    def moment(self, when: float) -> str:
+        """Return "at time 12" or "on 2020-05-01"."""
+        return f"{'at time' if self.dates is None else 'on'} {self.text(when)}"
 
 
 def goes_back(changes: Floats, side: Floats) -> NDArray[np.bool_]:
@@ -56,8 +91,6 @@ class Readings(Tabular):
         The readings of units that were broken at time 0. They have no label and no increment.
     start_known : bool
         False if `start` is only a first guess at a common level, which `gdt.fit` then estimates.
-    origin : ndarray
-        Each unit's time 0 on the file's own clock.
     understood : tuple of (str, str)
         How the file was understood, as pairs of heading and text.
     notes : tuple of str
@@ -80,9 +113,8 @@ class Readings(Tabular):
     destructive: bool = False
     unaged: Floats = field(default_factory=lambda: np.zeros(0))
     start_known: bool = True
-    origin: Floats = field(default_factory=lambda: np.zeros(1))
     _marks: Marks | None = None
-    _dates: tuple[Calendar, Floats] | None = None  # with the date of each unit's time 0
+    _clock: Clock = field(default_factory=lambda: Clock(np.zeros(1)))
     _planned: dict[str, Any] = field(default_factory=dict)  # a sheet's link, use and stress_on
 
     def __post_init__(self) -> None:
@@ -107,7 +139,7 @@ class Readings(Tabular):
             object.__setattr__(self, "stress", levels)
             names = self.stress_names or [f"stress {i + 1}" for i in range(levels.shape[1])]
             object.__setattr__(self, "stress_names", tuple(names))
-        if self.direction not in ("rising", "falling"):
+        if self.direction not in SIGNS:
             raise ValueError(f"direction is {self.direction!r}; give 'rising' or 'falling'.")
 
     @classmethod
@@ -161,6 +193,16 @@ class Readings(Tabular):
             _marks=marks,
         )
 
+    @property
+    def sign(self) -> int:
+        """1 if the readings rise as a unit wears, and −1 if they fall."""
+        return SIGNS[self.direction]
+
+    @property
+    def origin(self) -> Floats:
+        """Each unit's time 0 on the file's own clock, or 0 if the file has dates."""
+        return np.zeros_like(self._clock.zero) if self._clock.dates else self._clock.zero
+
     def paths(self) -> Iterator[tuple[str, Floats, Floats]]:
         """Yield each unit's name, its times and its degradation so far, both from 0."""
         edges = np.searchsorted(self.unit, np.arange(len(self.labels) + 1))
@@ -168,16 +210,9 @@ class Readings(Tabular):
             wear = np.cumsum(self.increments[low:high])
             yield label, np.append(0.0, self.end[low:high]), np.append(0.0, wear)
 
-    def _clock(self, unit: Any, time: Any) -> Any:
-        """Return units' times on the file's own clock."""
-        if self._dates:
-            return self._dates[1][unit] + time * self._dates[0].step
-        return time + self.origin[unit % self.origin.size]
-
     def _place(self, unit: int, time: float) -> str:
         """Name a reading as the file does."""
-        when = moment(self._clock(unit, time), self._dates[0] if self._dates else None)
-        return f"unit {short(self.labels[unit])} {when}"
+        return f"unit {short(self.labels[unit])} {self._clock.moment(self._clock.when(unit, time))}"
 
     def threshold(self, fails_at: float | str) -> float:
         """Return the degradation that takes a unit from the mean start to the level `fails_at`.
@@ -197,10 +232,9 @@ class Readings(Tabular):
             if abs(start) <= np.append(self.start, self.unaged).std():
                 raise bad("fails_at", fails_at, "a level, since the readings start from about 0")
             fails_at = start * share.first / 100
-        amount = finite("fails_at", fails_at) - start
-        amount = amount if self.direction == "rising" else -amount
+        amount = self.sign * (finite("fails_at", fails_at) - start)
         if amount <= 0:
-            side = "above" if self.direction == "rising" else "below"
+            side = "above" if self.sign > 0 else "below"
             fault = f"`fails_at` is {fails_at:g}, but the readings are {self.direction} from"
             raise ValueError(say(f"{fault} {start:g}; give a level {side} that."))
         return amount
@@ -236,11 +270,11 @@ class Readings(Tabular):
         start += "" if self.start_known else " as a first guess; the fit estimates it"
         if self.origin.any():
             start += f", at time {listing(np.unique(self.origin), '{:g}'.format, 3)}"
-        clock = self._clock(self.unit, self.end)
-        times = f"at times {clock.min():g} to {clock.max():g}"
-        if self._dates:
-            ends = [moment(end, self._dates[0], lead=False) for end in (clock.min(), clock.max())]
-            times = f"{' to '.join(ends)} (times {self.end.min():g} to {self.end.max():g})"
+        when = self._clock.when(self.unit, self.end)
+        times = f"at times {when.min():g} to {when.max():g}"
+        if self._clock.dates:
+            times = f"{self._clock.text(when.min())} to {self._clock.text(when.max())}"
+            times += f" (times {self.end.min():g} to {self.end.max():g})"
         stresses = [
             ("stress", f'"{each["name"]}" at {listing(each["levels"], "{:g}".format)}')
             for each in self._levels()

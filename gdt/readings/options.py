@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-import numpy as np
-
 from gdt.errors import at_least, bad, finite, say
-from gdt.readings.cells import DATE, NUMBER, parse
 
 MAX_FILE_BYTES = 100_000_000
 MAX_CELLS = 10_000_000
 MAX_ROWS = 2_000_000
 FEW_DROPPED = 3  # readings left out for reversals; more get a warning
 
-LAYOUTS = ("long", "across", "down", "destructive")
+SIGNS = {"rising": 1, "falling": -1}
+DIRECTIONS = {sign: name for name, sign in SIGNS.items()}
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400, "weeks": 604800}
 SECONDS_IN |= {"months": 2_629_800, "years": 31_557_600}  # a year of 365.25 days
 CHOICES: dict[str, tuple[str, ...]] = {
-    "layout": LAYOUTS,
-    "direction": ("rising", "falling"),
+    "layout": ("long", "across", "down", "destructive"),
+    "direction": tuple(SIGNS),
     "reversals": ("refuse", "drop"),
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy", "ymd"),
@@ -53,15 +51,15 @@ class Notes(list[str]):
 
     warned: tuple[str, ...] = ()
 
-    def warn(self, note: str) -> None:
-        """Note something that the user did not ask for and would want to check."""
-        self.append(note)
-        self.warned += (note,)
+    def warn(self, cause: str, remedy: str = "", *values: object) -> None:
+        """Note something that the user would want to check, worded as for a `ReadingsError`."""
+        self.append(say("{}; " + remedy, cause, *values) if remedy else cause)
+        self.warned += (self[-1],)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class Options:
-    """The checked options of `gdt.read_readings`, which documents them."""
+    """The checked options of `gdt.read_readings`. A step may fill in one that the file settles."""
 
     start: float | str | None
     layout: str | None
@@ -87,6 +85,16 @@ class Options:
     noise: float | str | None
 
     def __post_init__(self) -> None:
+        self.where, self.stress = _conditions(self.where), tuple(several(self.stress))
+        self.missing = tuple(map(str, several(self.missing)))
+        select: object = self.select
+        self.select = tuple(
+            map(str, select.split(",") if isinstance(select, str) else several(select))
+        )
+        events = [str(item).split(",") for item in several(self.replaced_at)]
+        self.replaced_at = tuple(event.strip() for parts in events for event in parts)
+        if self.start is None and self.start_time is not None:
+            self.start = "first"
         for name, allowed in CHOICES.items():
             value = getattr(self, name)
             if value not in allowed and (value is not None or name in ("reversals", "date_unit")):
@@ -97,22 +105,25 @@ class Options:
             finite("start", self.start)
         if self.noise != "auto":
             checked_noise(self.noise)
-        if self.start_time is not None and self.start not in (None, "first"):
+        if self.start_time is not None and self.start != "first":
             cause = "The start is then each unit's reading at that time"
             raise ReadingsError(cause, "give `start_time=` or `start=`, not both.")
+        self.check_restarts()
+
+    def check_restarts(self) -> None:
+        """Refuse options that do not go with the layout."""
         if self.layout == "destructive" and (self.start_time is not None or self.replaced_at):
             cause = "A unit that is read once cannot start again"
             raise ReadingsError(cause, "leave out `start_time=` and `replaced_at=`.")
 
 
-def on_the_clock(name: str, value: object, dated: bool = True) -> float:
-    """Return an option that is a time in the file: a number, or a date in seconds."""
-    cell = parse(value)
-    if cell.kind != (DATE if dated else NUMBER) or np.isnan(cell.first):
-        raise bad(name, value, "a date, as 2024-03-31" if dated else "a time, as in the file")
-    if dated and not cell.first == cell.second == cell.third:
-        raise bad(name, value, "the date with its year first and in full, as 2024-03-31")
-    return cell.first
+def _conditions(where: object) -> tuple[tuple[str, str], ...]:
+    if isinstance(where, Mapping):
+        return tuple((str(name), str(value)) for name, value in where.items())
+    parts = [str(item).partition("=") for item in several(where)]
+    if not all(name and value for name, _, value in parts):
+        raise ReadingsError("A condition needs a column and a value", 'try `where="DegreesC=83"`.')
+    return tuple((name.strip(), value.strip()) for name, _, value in parts)
 
 
 def checked_noise(noise: Any) -> Any:

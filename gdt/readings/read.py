@@ -3,29 +3,21 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from contextlib import suppress
 from datetime import date
 from typing import IO, TYPE_CHECKING, Any
 
-import numpy as np
-
-from gdt.readings import clock
-from gdt.readings.columns import set_aside, sides
-from gdt.readings.groups import keep_group, refuse_part_of_a_path
+from gdt.readings.columns import read_censoring, set_aside
+from gdt.readings.groups import keep_group
 from gdt.readings.increments import to_readings
-from gdt.readings.layout import Roles, find_roles
-from gdt.readings.logger import refuse_inner_clock
-from gdt.readings.long import long
+from gdt.readings.layout import read_layout
 from gdt.readings.model import Readings
-from gdt.readings.options import NeedsNoise, Options, ReadingsError, ReadingsWarning, several
-from gdt.readings.records import Records
+from gdt.readings.options import NeedsNoise, Options
 from gdt.readings.restarts import restart
 from gdt.readings.source import load
 from gdt.readings.stress import read_stress
-from gdt.readings.table import Table, find_table
-from gdt.readings.wide import across, down
+from gdt.readings.table import find_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,61 +131,18 @@ def read_readings(
       start       90
       resolution  steps of 0.1
     """
-    given = {name: value for name, value in locals().items() if name != "source"}
-    given["where"], given["missing"] = _conditions(where), tuple(map(str, several(missing)))
-    given["select"] = tuple(
-        map(str, select.split(",") if isinstance(select, str) else several(select))
-    )
-    given["replaced_at"] = tuple(
-        part.strip() for item in several(replaced_at) for part in str(item).split(",")
-    )
-    given["start"] = "first" if start is None and start_time is not None else start
-    given["stress"] = tuple(several(stress))
-    options = Options(**given)
-    grid, form = load(source, options)
-    table = find_table(grid)
-    keep_group(table, options)
-    options, planned = set_aside(table, options)
-    clock.read_headings(table, options)
-    records = _unfold(table, find_roles(table, options), options)
-    if grid.zero_is_missed:
-        records.value = np.where(grid.rough[records.value] == 0, 0, records.value)
-    records.side = sides(table, records.row)
+    options = Options(**{name: value for name, value in locals().items() if name != "source"})
+    table = find_table(load(source, options))
+    keep_group(table)
+    set_aside(table)
+    series = read_layout(table)
+    read_censoring(series)
     if table.stresses:
-        read_stress(table, records, options)
+        read_stress(series)
     if start_time is not None or options.replaced_at:
-        restart(table, records, options)
-    auto = noise == "auto"
-    try:
-        found, notes = to_readings(table, records, replace(options, noise=None if auto else noise))
-    except NeedsNoise:
-        if not auto:
-            raise
-        found, notes = to_readings(table, records, replace(options, noise="estimate"))
-    for note in notes.warned:
-        warnings.warn(note, ReadingsWarning, stacklevel=2)
-    understood = (("source", form), ("layout", records.layout))
-    return replace(found, understood=understood, _planned=planned)
-
-
-def _unfold(table: Table, roles: Roles, options: Options) -> Records:
-    if roles.layout == "down":
-        return down(table, roles.unit, options)
-    assert roles.time is not None
-    clock.read_times(table, table.body[:, roles.time])
-    clock.refuse_day_counts(table, roles.time, options)
-    if options.layout != "destructive":
-        refuse_inner_clock(table, roles.time, roles.unit)
-        refuse_part_of_a_path(table, roles.time, roles.unit)
-    if roles.layout == "across":
-        return across(table, roles.time, options)
-    return long(table, roles.unit, roles.time, options)
-
-
-def _conditions(where: object) -> tuple[tuple[str, str], ...]:
-    if isinstance(where, Mapping):
-        return tuple((str(name), str(value)) for name, value in where.items())
-    parts = [str(item).partition("=") for item in several(where)]
-    if not all(name and value for name, _, value in parts):
-        raise ReadingsError("A condition needs a column and a value", 'try `where="DegreesC=83"`.')
-    return tuple((name.strip(), value.strip()) for name, _, value in parts)
+        restart(series)
+    if noise == "auto":
+        with suppress(NeedsNoise):
+            return to_readings(series, noise=None)
+        noise = "estimate"
+    return to_readings(series, noise)

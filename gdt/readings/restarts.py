@@ -5,34 +5,29 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import stdtr
 
-from gdt.errors import say
-from gdt.readings.cells import DATE, NUMBER, fold
+from gdt.readings.cells import fold
 from gdt.readings.grid import Floats, Ints
-from gdt.readings.marks import Calendar, moment
-from gdt.readings.options import Options, ReadingsError, count, listing, on_the_clock, short
-from gdt.readings.records import Records
-from gdt.readings.series import Series
-from gdt.readings.table import Table
+from gdt.readings.options import ReadingsError, count, listing, short
+from gdt.readings.series import Series, on_the_clock
 
 
-def restart(table: Table, records: Records, options: Options) -> None:
-    """Leave out the records before `start_time`, and begin a new unit at each of `replaced_at`."""
-    grid = table.grid
-    clock, dated = grid.values(records.time), bool(np.any(grid.kind[records.time] == DATE))
-    taken = grid.kind[records.value] == NUMBER
+def restart(series: Series) -> None:
+    """Leave out the cells before `start_time`, and begin a new unit at each of `replaced_at`."""
+    grid, options, dated = series.grid, series.options, series.dated
+    series.when = grid.values(series.time_cell)
     if options.start_time is not None:
-        early = clock < on_the_clock("start_time", options.start_time, dated)
-        if not np.any(taken & ~early):
+        early = series.when < on_the_clock("start_time", options.start_time, dated)
+        if not np.any(series.taken & ~early):
             raise ReadingsError("There is no reading so late", "give an earlier `start_time=`.")
-        left_out = count(int(np.sum(early & taken)), "reading")
-        table.notes.append(f"Left out {left_out} before {short(options.start_time)}.")
-        records.keep(~early)
-        clock, taken = clock[~early], taken[~early]
+        left_out = count(int(np.sum(early & series.taken)), "reading")
+        series.notes.append(f"Left out {left_out} before {short(options.start_time)}.")
+        series.keep(~early)
+    clock, taken = series.when, series.taken
     events = [item.rpartition("=") for item in options.replaced_at if fold(item) != "none"]
-    owner, names = records.unit.copy(), list(records.labels)
+    owner, names = series.unit.copy(), list(series.labels)
     times = [(on_the_clock("replaced_at", when, dated), name) for name, _, when in events]
     for time, name in sorted(set(times)):
-        before = len(records.labels)
+        before = len(series.labels)
         for unit in [n for n, label in enumerate(names) if fold(name) in ("", fold(label))]:
             later = np.flatnonzero((owner == unit) & (clock >= time))
             if not (read := later[taken[later]]).size:
@@ -40,39 +35,34 @@ def restart(table: Table, records: Records, options: Options) -> None:
             # Of two readings at the time of the change, the first is the old part's.
             then = read[clock[read] == clock[read].min()]
             later = np.setdiff1d(later, then[:-1] if len(then) == 2 else [])
-            records.unit[later] = len(records.labels)
-            records.renewed.append(len(records.labels))
-            typed = grid.name(records.time[then[0]]).removesuffix(" 00:00:00")
-            records.labels.append(f"{names[unit]} (from {typed})")
-        if len(records.labels) == before:
+            series.unit[later] = len(series.labels)
+            series.renewed.append(len(series.labels))
+            typed = grid.name(series.time_cell[then[0]]).removesuffix(" 00:00:00")
+            series.labels.append(f"{names[unit]} (from {typed})")
+        if len(series.labels) == before:
             who = f'unit "{short(name)}" has no' if name else "no unit has a"
             raise ReadingsError(
                 f"After the replacement, {who} reading",
                 "give `replaced_at=` a time in the file, or a unit and a time as {}=500.",
                 short(names[0]),
             )
-    if records.renewed:
-        new = listing([records.labels[unit] for unit in records.renewed])
-        table.notes.append(f"New parts are new units, each from its first reading: {new}.")
+    if series.renewed:
+        new = listing([series.labels[unit] for unit in series.renewed])
+        series.notes.append(f"New parts are new units, each from its first reading: {new}.")
 
 
-def _as_option(series: Series, clock: float) -> str:
-    """Write a time so that an option takes it: a date has its year first."""
-    return moment(clock, series.calendar and Calendar(1, {}), lead=False)
-
-
-def refuse_replacements(series: Series, options: Options) -> None:
+def refuse_replacements(series: Series) -> None:
     """Refuse paths that wear, jump back to about their start, and go on from there."""
-    first, steps = series.firsts(), series.steps()
-    sign = {"rising": 1, "falling": -1}.get(options.direction or "", np.sign(np.sign(steps).sum()))
-    wear = sign * (series.level - series.level[first][np.cumsum(first) - 1])
+    first, steps, options = series.first, series.steps, series.options
+    sign = series.sign or np.sign(np.sign(steps).sum())
+    wear = sign * series.moved
     earlier, before, after = np.roll(wear, 2), np.roll(wear, 1), np.roll(wear, -1)
     jumps = ~(first | np.roll(first, 1)) & (series.side == 0)
     jumps &= (-1.4 * before < wear) & (wear < 0.4 * before)
     jumps &= earlier > np.maximum(wear, 0.3 * before)  # or the reading before was the slip
     # A slip is over by the next reading. With no next one, other units must jump at the same time.
-    times, counts = np.unique(series.clock[jumps], return_counts=True)
-    together = np.isin(series.clock, times[counts > 1])
+    times, counts = np.unique(series.when[jumps], return_counts=True)
+    together = np.isin(series.when, times[counts > 1])
     jumps &= np.where(np.roll(first, -1), together, after - wear < 0.75 * (before - wear))
     others = sign * steps[~first & ~jumps]
     if not jumps.any() or others.size < 4 or "none" in map(fold, options.replaced_at):
@@ -83,32 +73,31 @@ def refuse_replacements(series: Series, options: Options) -> None:
         least = min(least, 2 * others.mean())
     if not (found := np.flatnonzero(jumps & (np.abs(steps) > least))).size:
         return
-    times = np.unique(series.clock[found])
-    events = [_as_option(series, time) for time in times]
+    times, jumped = np.unique(series.when[found]), series.changes(found)
+    events = [series.clock.text(time, typed=False) for time in times]
     if found.size < times.size * first.sum():
         names = [short(series.labels[unit], 200) for unit in series.unit[found[:20]]]
-        when = [_as_option(series, time) for time in series.clock[found[:20]]]
+        when = [series.clock.text(time, typed=False) for time in series.when[found[:20]]]
         events = [f"{name}={time}" for name, time in zip(names, when, strict=True)]
     raise ReadingsError(
-        f"Parts look replaced, since readings jump back to about their start: "
-        f"{listing(found, series.change, 5)}",
+        f"Parts look replaced, since readings jump back to about their start: {jumped}",
         'give `replaced_at="{}"` to start new units there, or `replaced_at="none"` if none was.',
         ",".join([*options.replaced_at, *events]),
     )
 
 
-def refuse_burn_in(series: Series, options: Options) -> None:
+def refuse_burn_in(series: Series) -> None:
     """Refuse paths that all move one way at first, and then the other."""
-    first = series.firsts()
+    first = series.first
     begins = np.flatnonzero(first)
     lengths = np.diff(begins, append=len(first))
     length = int(np.median(lengths))
     if length < 3:
         return
     index = begins[lengths >= length, None] + np.arange(length)
-    for sign in {"rising": [1], "falling": [-1]}.get(options.direction or "", [1, -1]):
+    for sign in [series.sign] if series.sign else [1, -1]:
         if turn := _turn(sign * series.level[index]):
-            _report_turn(series, index[:, turn], turn, sign, options)
+            _report_turn(series, index[:, turn], turn, sign)
 
 
 def _turn(paths: Floats) -> int:
@@ -126,9 +115,9 @@ def _turn(paths: Floats) -> int:
     return turn if chance < 1e-3 / turn else 0
 
 
-def _report_turn(series: Series, index: Ints, turn: int, sign: int, options: Options) -> None:
+def _report_turn(series: Series, index: Ints, turn: int, sign: int) -> None:
     early, late = ("fall", "rise") if sign > 0 else ("rise", "fall")
-    time = np.sort(series.clock[index])[len(index) // 2]
+    time = np.sort(series.when[index])[len(index) // 2]
     if turn == 1 and not series.repeats[index - 1].any():
         start = series.level[index[0] - 1]
         raise ReadingsError(
@@ -138,10 +127,10 @@ def _report_turn(series: Series, index: Ints, turn: int, sign: int, options: Opt
         )
     cause = (
         f"The units all {early} at first, and {late} only after the reading "
-        f"{moment(time, series.calendar)}, as in a burn-in"
+        f"{series.clock.moment(time)}, as in a burn-in"
     )
-    instead = "" if options.start in (None, "first") else ", in place of `start=`,"
+    instead = "" if series.options.start in (None, "first") else ", in place of `start=`,"
     remedy = f'give `start_time="{{}}"`{instead} to count wear from then.'
-    if options.start_time is None:
-        raise ReadingsError(cause, remedy, _as_option(series, time))
-    series.notes.warn(say("{}; " + remedy, cause, _as_option(series, time)))
+    if series.options.start_time is None:
+        raise ReadingsError(cause, remedy, series.clock.text(time, typed=False))
+    series.notes.warn(cause, remedy, series.clock.text(time, typed=False))

@@ -6,32 +6,27 @@ from bisect import bisect_right
 
 import numpy as np
 
-from gdt.errors import say
-from gdt.readings.grid import Floats, Ints, Mask
+from gdt.readings.grid import Floats, Mask
 from gdt.readings.model import goes_back
-from gdt.readings.options import FEW_DROPPED, NeedsNoise, Options, count, listing
+from gdt.readings.options import DIRECTIONS, FEW_DROPPED, NeedsNoise, count
 from gdt.readings.series import Series
 
 
-def reversals(series: Series, sign: int) -> Ints:
-    """Return the readings that show less wear than the one before."""
-    return np.flatnonzero(goes_back(sign * series.steps(), sign * series.side))
-
-
-def handle_reversals(series: Series, sign: int, options: Options) -> None:
+def handle_reversals(series: Series) -> None:
     """Refuse or drop readings that go back, unless noise explains them."""
-    back, direction = reversals(series, sign), "rising" if sign > 0 else "falling"
+    sign, options = series.sign, series.options
+    back = np.flatnonzero(goes_back(sign * series.steps, sign * series.side))
     if options.noise and _has_dropouts(series):
-        zeros = listing(np.flatnonzero(series.level == 0), series.place, 5)
-        note = 'Readings of 0 stand far from all others: {}; if they failed, give `missing="0"`.'
-        series.notes.warn(say(note, zeros))
+        zeros = series.places(np.flatnonzero(series.level == 0))
+        cause = f"Readings of 0 stand far from all others: {zeros}"
+        series.notes.warn(cause, 'if they failed, give `missing="0"`.')
     if not back.size or (options.noise and options.reversals != "drop"):
         return
     if options.reversals == "refuse":
         from_start = options.start is not None and np.all(series.time[back - 1] == 0)
         cause = (
-            f"The readings are {direction}, but with {count(back.size, 'reversal')}: "
-            f"{listing(back, series.change, 10)}.\nA gamma process never goes back"
+            f"The readings are {DIRECTIONS[sign]}, but with {count(back.size, 'reversal')}: "
+            f"{series.changes(back, 10)}.\nA gamma process never goes back"
         )
         if options.layout == "destructive":
             raise NeedsNoise(
@@ -55,7 +50,7 @@ def handle_reversals(series: Series, sign: int, options: Options) -> None:
     series.dropped = dropped.size
     (series.notes.warn if dropped.size > FEW_DROPPED else series.notes.append)(
         f"Left out {count(dropped.size, 'reading')} to remove {count(back.size, 'reversal')}: "
-        f"{listing(dropped, series.place, 10)}. If the gauge is noisy, that biases the fit."
+        f"{series.places(dropped, 10)}. If the gauge is noisy, that biases the fit."
     )
     series.keep(kept)
 
@@ -63,7 +58,7 @@ def handle_reversals(series: Series, sign: int, options: Options) -> None:
 def _has_dropouts(series: Series) -> bool:
     """Say whether some readings are exactly 0, where all the others are far from it."""
     zero, rest = series.level == 0, np.abs(series.level[series.level != 0])
-    return bool(np.any(zero & ~series.firsts()) and rest.size and rest.min() > np.ptp(rest))
+    return bool(np.any(zero & ~series.first) and rest.size and rest.min() > np.ptp(rest))
 
 
 def longest_rise(levels: Floats) -> Mask:

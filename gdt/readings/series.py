@@ -1,146 +1,192 @@
-"""From records of cells to each unit's readings as numbers, in order of time."""
+"""Each unit's readings, first as cells and then as numbers in order of time."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from copy import copy
 
 import numpy as np
 
-from gdt.errors import say
-from gdt.readings.cells import DATE, MISSED, NUMBER
+from gdt.errors import bad, say
+from gdt.readings.cells import DATE, MISSED, NUMBER, parse
 from gdt.readings.grid import Floats, Grid, Ints, Mask
-from gdt.readings.marks import Calendar, moment
-from gdt.readings.options import (
-    SECONDS_IN,
-    NeedsNoise,
-    Notes,
-    Options,
-    ReadingsError,
-    count,
-    listing,
-    on_the_clock,
-    short,
-)
-from gdt.readings.records import Records
+from gdt.readings.model import Clock
+from gdt.readings.options import SECONDS_IN, SIGNS, NeedsNoise, ReadingsError, count, listing, short
+from gdt.readings.table import Column, Table
 
 # Differences below this share of the readings are a spreadsheet's arithmetic, not wear.
 DUST = 1e-14
+_PER_READING = {"unit", "row", "time_cell", "cell", "side", "stress", "when", "level", "repeats"}
 
 
-@dataclass
 class Series:
-    """Readings sorted by unit and time, with the notes made so far."""
+    """An entry for each cell of readings in these `columns` of a table, in each of several arrays.
 
-    labels: list[str]
-    unit: Ints
-    clock: Floats  # the time as the file gives it, or a date in seconds
+    `unit` and `times` say whose the cells are and when they were read, by row or by column.
+    Until `read_numbers`, missed readings are among them, and they are in the order of the file.
+    """
+
+    when: Floats  # the time as the file gives it, or a date in seconds
     level: Floats
-    side: Floats
     repeats: Floats
-    stress: Floats
-    notes: Notes
-    zero: Floats  # for each of `labels`, its time 0 on the clock
-    calendar: Calendar | None = None
-    scatter: float = 0.0
-    dropped: int = 0
+    clock: Clock
+    # What else the steps find, for `Readings` and its `Marks`.
     raw: Floats | None = None  # the readings, if `level` also holds means of them
-    unaged: Floats = field(default_factory=lambda: np.zeros(0))
-    unaged_side: Floats = field(default_factory=lambda: np.zeros(0))
-    start_known: bool = True
+    unaged = unaged_side = np.zeros(0)
+    scatter, dropped, start_known = 0.0, 0, True
+
+    def __init__(
+        self,
+        table: Table,
+        columns: list[Column],
+        labels: list[str],
+        unit: Ints,
+        times: Ints,
+        layout: str,
+    ) -> None:
+        self.table, self.grid, self.options, self.notes = (
+            table,
+            table.grid,
+            table.options,
+            table.notes,
+        )
+        self.labels, self.layout = labels, layout
+        arrays = np.broadcast_arrays(unit, table.rows[:, None], times, table.cells(columns))
+        self.unit, self.row, self.time_cell, self.cell = (each.flatten() for each in arrays)
+        if self.grid.zero_is_missed:
+            self.cell[self.grid.rough[self.cell] == 0] = 0
+        self.side: Floats = np.zeros(len(self.row))  # 1 for a lower limit, and −1 for an upper one
+        self.stress: Floats = np.zeros((len(self.row), 0))  # a column for each stress
+        self.renewed: list[int] = []  # units that replaced others
+        self.sign = SIGNS.get(self.options.direction or "", 0)  # 0 until it is known
+
+    def keep(self, index: Mask | Ints) -> None:
+        """Keep only these readings, in this order."""
+        for name in _PER_READING & vars(self).keys():
+            setattr(self, name, getattr(self, name)[index])
+
+    @property
+    def taken(self) -> Mask:
+        """Which cells hold a reading."""
+        return self.grid.kind[self.cell] == NUMBER
+
+    @property
+    def dated(self) -> bool:
+        """Whether there are dates among the times."""
+        return bool(np.any(self.grid.kind[self.time_cell] == DATE))
 
     @property
     def time(self) -> Floats:
         """The time since each unit's start."""
-        return (self.clock - self.zero[self.unit]) / (self.calendar.step if self.calendar else 1)
+        return (self.when - self.clock.zero[self.unit]) / self.clock.step
 
-    def keep(self, index: Mask | Ints) -> None:
-        """Keep only these readings, in this order."""
-        for name in ("unit", "clock", "level", "side", "repeats", "stress"):
-            setattr(self, name, getattr(self, name)[index])
-
-    def firsts(self) -> Mask:
-        """Mark each unit's first reading."""
+    @property
+    def first(self) -> Mask:
+        """Which readings are their unit's first."""
         return np.diff(self.unit, prepend=-1) != 0
 
+    @property
     def steps(self) -> Floats:
-        """Return each reading's change from the one before it; 0 for a unit's first."""
+        """Each reading's change from the one before it; 0 for a unit's first."""
         steps = np.diff(self.level, prepend=0.0)
-        return np.where(self.firsts() | (np.abs(steps) <= DUST * np.abs(self.level)), 0.0, steps)
+        return np.where(self.first | (np.abs(steps) <= DUST * np.abs(self.level)), 0.0, steps)
+
+    @property
+    def moved(self) -> Floats:
+        """Each reading's change from its unit's first."""
+        return self.level - self.level[self.first][np.cumsum(self.first) - 1]
+
+    def start_clocks(self, index: Mask) -> None:
+        """Make these readings their units' time 0."""
+        self.clock.zero[self.unit[index]] = self.when[index]
 
     def names(self, index: Ints) -> str:
         """Name the units of these readings."""
         return listing(index, lambda i: short(self.labels[self.unit[i]]))
 
-    def name(self, unit: int, clock: float) -> str:
+    def name(self, unit: int, when: float) -> str:
         """Name a unit and a moment as the file does."""
-        return f"unit {short(self.labels[unit])} {moment(clock, self.calendar)}"
+        return f"unit {short(self.labels[unit])} {self.clock.moment(when)}"
 
-    def place(self, index: int) -> str:
-        """Name a reading by its unit and time."""
-        return self.name(self.unit[index], self.clock[index])
+    def places(self, index: Ints, most: int = 5) -> str:
+        """Name readings by their units and times."""
+        return listing(index, lambda i: self.name(self.unit[i], self.when[i]), most)
 
-    def change(self, index: int, word: str = "to") -> str:
-        """Name a reading, with the level before it and its own."""
-        return f"{self.place(index)} ({self.level[index - 1]:.10g} {word} {self.level[index]:.10g})"
+    def changes(self, index: Ints, most: int = 5, word: str = "to") -> str:
+        """Name readings, each with the level before it and its own."""
+
+        def change(i: int) -> str:
+            levels = f"{self.level[i - 1]:.10g} {word} {self.level[i]:.10g}"
+            return f"{self.name(self.unit[i], self.when[i])} ({levels})"
+
+        return listing(index, change, most)
 
 
-def to_series(grid: Grid, records: Records, options: Options, notes: Notes) -> Series:
-    """Read the times and readings, naming each cell that is missed, repeated or not a number."""
+def on_the_clock(name: str, value: object, dated: bool = True) -> float:
+    """Return an option that is a time in the file: a number, or a date in seconds."""
+    cell = parse(value)
+    if cell.kind != (DATE if dated else NUMBER) or np.isnan(cell.first):
+        raise bad(name, value, "a date, as 2024-03-31" if dated else "a time, as in the file")
+    if dated and not cell.first == cell.second == cell.third:
+        raise bad(name, value, "the date with its year first and in full, as 2024-03-31")
+    return cell.first
+
+
+def read_numbers(cells: Series) -> Series:
+    """Return a copy with numbers, sorted by unit and time. Name each cell that gives none."""
+    series, grid = copy(cells), cells.grid
+    series.options, series.notes = copy(cells.options), copy(cells.notes)
+    _drop_missed(series)
+    codes = series.time_cell
+    dated = np.mean(grid.kind[codes] == DATE) > 0.5
+    series.when = grid.values(codes)
+    wrong = (grid.kind[codes] != (DATE if dated else NUMBER)) | _odd_units(grid, codes)
+    if (wrong := wrong | (grid.side[codes] != 0) | ((series.when < 0) & (not dated))).any():
+        at = np.argmax(wrong)
+        raise ReadingsError(
+            f'The time "{grid.shown(codes[at])}" of unit {short(series.labels[series.unit[at]])} '
+            f"(row {grid.row_numbers[series.row[at]]}) is not "
+            f"{'a date' if dated else 'a number from 0 up'} like the others; correct it."
+        )
+    series.level, series.repeats = grid.values(series.cell), np.ones(len(codes))
+    series.side = np.where(grid.side[series.cell], grid.side[series.cell], series.side)
+    series.clock = Clock(np.zeros(len(series.labels)))
+    if dated:
+        seconds, where = np.unique(series.when.round(), return_index=True)
+        typed = [grid.shown(code).removesuffix(" 00:00:00") for code in codes[where]]
+        dates = dict(zip(seconds.tolist(), typed, strict=True))
+        series.clock = Clock(series.clock.zero, SECONDS_IN[series.options.date_unit], dates)
+    elif series.options.start_date is not None:
+        raise ReadingsError("The times are not dates", "leave out `start_date=`.")
+    series.keep(np.lexsort((series.when, series.unit)))
+    if dated:
+        _elapse(series)
+    series.start_clocks(series.first & np.isin(series.unit, series.renewed))
+    return series
+
+
+def _drop_missed(series: Series) -> None:
+    grid, taken = series.grid, series.taken
 
     def place(index: int) -> str:
-        unit, time = records.labels[records.unit[index]], grid.name(records.time[index])
-        on = "on" if grid.kind[records.time[index]] == DATE else "at time"
-        return f"unit {short(unit)} {on} {short(time)}"
+        unit, time = series.labels[series.unit[index]], series.time_cell[index]
+        on = "on" if grid.kind[time] == DATE else "at time"
+        return f"unit {short(unit)} {on} {short(grid.name(time))}"
 
     def entry(index: int) -> str:
-        text = short(grid.text(records.value[index]))
-        return f'"{text}" for {place(index)} (row {records.row[index]})'
+        row = grid.row_numbers[series.row[index]]
+        return f'"{grid.shown(series.cell[index])}" for {place(index)} (row {row})'
 
-    kinds = grid.kind[records.value]
-    wrong = (kinds > MISSED) & (kinds != NUMBER) | _odd_units(grid, records.value)
-    if wrong.any():
-        mark = short(grid.text(records.value[wrong][0]))
+    if (wrong := (grid.kind[series.cell] > MISSED) & ~taken | _odd_units(grid, series.cell)).any():
         raise ReadingsError(
             f"Not a plain number: {listing(np.flatnonzero(wrong), entry, 5)}",
             'correct it, or give `missing="{}"` if it marks a missed inspection.',
-            mark,
+            grid.shown(series.cell[wrong][0]),
         )
-    taken = kinds == NUMBER
     if not taken.any():
         raise ReadingsError("Every reading is empty", "fill them in, or check `value_column=`.")
-    if (missed := np.flatnonzero(~taken & (records.time > 0))).size:
-        notes.append(f"{count(missed.size, 'reading')} missed: {listing(missed, place, 5)}.")
-
-    codes, unit = records.time[taken], records.unit[taken]
-    dated = np.mean(grid.kind[codes] == DATE) > 0.5
-    time = grid.values(codes)
-    wrong = (grid.kind[codes] != (DATE if dated else NUMBER)) | _odd_units(grid, codes)
-    wrong |= grid.side[codes] != 0
-    if (wrong := wrong | ((time < 0) & (not dated))).any():
-        at = np.flatnonzero(taken)[wrong][0]
-        raise ReadingsError(
-            f'The time "{short(grid.text(records.time[at]))}" of unit '
-            f"{short(records.labels[records.unit[at]])} (row {records.row[at]}) is not "
-            f"{'a date' if dated else 'a number from 0 up'} like the others; correct it."
-        )
-    level, side = grid.values(records.value[taken]), grid.side[records.value[taken]].astype(float)
-    side, stress = np.where(side, side, records.side[taken]), records.stress[taken]
-    zero = np.zeros(len(records.labels))
-    series = Series(
-        records.labels, unit, time, level, side, np.ones(len(unit)), stress, notes, zero
-    )
-    series.keep(np.lexsort((time, unit)))
-    if dated:
-        seconds, where = np.unique(time.round(), return_index=True)
-        typed = [short(grid.text(code)).removesuffix(" 00:00:00") for code in codes[where]]
-        typed_at = dict(zip(seconds.tolist(), typed, strict=True))
-        series.calendar = Calendar(SECONDS_IN[options.date_unit], typed_at)
-        _elapse(series, options, records.renewed)
-    elif options.start_date is not None:
-        raise ReadingsError("The times are not dates", "leave out `start_date=`.")
-    renewed = series.firsts() & np.isin(series.unit, records.renewed)
-    series.zero[series.unit[renewed]] = series.clock[renewed]
-    return series
+    if (missed := np.flatnonzero(~taken & (series.time_cell > 0))).size:
+        series.notes.append(f"{count(missed.size, 'reading')} missed: {listing(missed, place, 5)}.")
+    series.keep(taken)
 
 
 def _odd_units(grid: Grid, codes: Ints) -> Mask:
@@ -153,20 +199,20 @@ def _odd_units(grid: Grid, codes: Ints) -> Mask:
     return counted & (units != names[counts.argmax()])
 
 
-def _elapse(series: Series, options: Options, renewed: list[int]) -> None:
-    first = series.firsts()
+def _elapse(series: Series) -> None:
+    first, options = series.first, series.options
     if options.start_date is not None:
-        series.zero[:], since = (
-            on_the_clock("start_date", options.start_date),
-            short(options.start_date),
-        )
+        series.clock.zero[:] = on_the_clock("start_date", options.start_date)
+        since = short(options.start_date)
         if np.any(series.time < 0):
             raise ReadingsError(f"There are readings before {since}", "check `start_date=`.")
     else:
-        series.zero[series.unit[first]] = series.clock[first]
+        series.start_clocks(first)
         since = "each unit's first reading"
-        second = series.clock[~first].min(initial=np.inf)
-        late = np.flatnonzero(first & (series.clock >= second) & ~np.isin(series.unit, renewed))
+        second = series.when[~first].min(initial=np.inf)
+        late = np.flatnonzero(
+            first & (series.when >= second) & ~np.isin(series.unit, series.renewed)
+        )
         if late.size and options.start != "first" and np.ptp(series.level[first]) > 0:
             raise ReadingsError(
                 f"Unit {series.names(late)} was first read later than others",
@@ -183,16 +229,14 @@ def _elapse(series: Series, options: Options, renewed: list[int]) -> None:
     series.notes.append(say(note, options.date_unit, since))
 
 
-def merge_repeats(series: Series, noisy: bool) -> None:
+def merge_repeats(series: Series) -> None:
     """Leave one reading of each unit at each time."""
-    again = ~series.firsts() & (np.diff(series.clock, prepend=np.nan) == 0)
+    again = ~series.first & (np.diff(series.when, prepend=np.nan) == 0)
     changes = (np.diff(series.level, prepend=np.nan) != 0) | (np.diff(series.side, prepend=0) != 0)
     differs = np.flatnonzero(again & changes)
     limits = series.side[differs].any() or series.side[differs - 1].any()
-    if differs.size and (limits or not noisy):
-        cause = "Duplicate readings that differ: " + listing(
-            differs, lambda i: series.change(i, "and"), 5
-        )
+    if differs.size and (limits or not series.options.noise):
+        cause = f"Duplicate readings that differ: {series.changes(differs, word='and')}"
         other = (
             'each row is a different unit, give `layout="destructive"`. Otherwise correct them, '
             "or check `unit_column=` and `where=`."
@@ -210,6 +254,6 @@ def merge_repeats(series: Series, noisy: bool) -> None:
         kept = count(again.sum(), "repeated reading")
         series.notes.append(say(note + '`layout="destructive"`.', kept))
     elif again.any():
-        places = listing(np.flatnonzero(again), series.place, 5)
+        places = series.places(np.flatnonzero(again))
         series.notes.warn(f"Duplicate readings that agree were counted once: {places}.")
     series.keep(~again)

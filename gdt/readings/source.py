@@ -7,28 +7,26 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from gdt.readings import words
+from gdt.readings import headings
 from gdt.readings.grid import Grid
 from gdt.readings.options import MAX_FILE_BYTES, Options, ReadingsError, short, too_large
 from gdt.readings.text import text_rows
 from gdt.readings.workbook import XLS, ZIP, plain, workbook_rows
 
 
-def load(source: Any, options: Options) -> tuple[Grid, str]:
-    """Return the cells of `source`, and a description of its form."""
+def load(source: Any, options: Options) -> Grid:
+    """Return the cells of `source`."""
     if hasattr(source, "itertuples"):
-        return Grid(_frame_rows(source), options), "DataFrame"
+        return Grid(_frame_rows(source), "DataFrame", options)
     data = _content(source)
     encoding = options.encoding
     if isinstance(data, str):
         data, encoding = data.encode("utf-8", errors="replace"), "utf-8"
     if data.startswith((XLS, ZIP)):
-        cells, form = workbook_rows(data, options.sheet)
-        return Grid(cells, options), form
+        return Grid(*workbook_rows(data, options.sheet), options)
     if options.sheet is not None:
         raise ReadingsError("The file is text and has no sheets", "leave out `sheet=`.")
-    lines, form = text_rows(data, encoding)
-    return Grid(lines, options), form
+    return Grid(*text_rows(data, encoding), options)
 
 
 def _content(source: Any) -> bytes | str:
@@ -58,7 +56,7 @@ def _frame_rows(frame: Any) -> Iterator[list[object]]:
     import pandas as pd
 
     names = [str(name) for name in frame.columns]
-    labelled = any(words.which_are_times(names)) or any(map(words.is_only_unit, names))
+    labelled = any(headings.which_are_times(names)) or any(map(headings.is_only_unit, names))
     counts_rows = frame.index.equals(pd.RangeIndex(len(frame)))
     if any(frame.index.names) or not (counts_rows or labelled):
         index_names = [name or "" for name in frame.index.names]

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
 
 import numpy as np
 
-from gdt.readings import words
+from gdt.readings import headings
 from gdt.readings.cells import EMPTY, MISSED, NUMBER, TEXT, fold
-from gdt.readings.grid import Grid, Ints, Mask
+from gdt.readings.grid import Floats, Grid, Ints, Mask
 from gdt.readings.options import Notes, ReadingsError, listing, short
 
 STRESS_NEEDS_A_COLUMN = (
@@ -18,45 +20,91 @@ STRESS_NEEDS_A_COLUMN = (
 )
 
 
-@dataclass
+class Column:
+    """One column of a table. In a message it shows as its name in quotes, or as "column 3"."""
+
+    position: int  # among the table's columns, from 0
+    timed: bool  # whether it is named as a column of times
+
+    def __init__(self, table: Table, index: int, head: int, caption: int) -> None:
+        self.table, self.grid, self.index = table, table.grid, index
+        self.head, self.caption = head, caption  # its cell in the header, and the one above that
+        self.name, self.number = self.grid.name(head), int(self.grid.column_numbers[index])
+
+    def __str__(self) -> str:
+        return f'"{short(self.name)}"' if self.name else f"column {self.number}"
+
+    def at(self, rows: Ints) -> Ints:
+        """Return its cells in these rows of the grid."""
+        return self.grid.codes[rows, self.index]
+
+    @property
+    def codes(self) -> Ints:
+        """Its cells in the table's rows."""
+        return self.at(self.table.rows)
+
+    @property
+    def rough(self) -> Floats:
+        """Their numbers, before any doubt about decimal marks or dates is settled."""
+        return self.grid.rough[self.codes]
+
+    @property
+    def distinct(self) -> int:
+        """How many different entries it has."""
+        return int(np.count_nonzero(np.unique(self.codes)))
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether it holds numbers or dates, apart from slips."""
+        kinds = self.grid.kind[self.codes]
+        return bool(np.sum(kinds >= NUMBER) >= max(np.sum(kinds == TEXT), 1))
+
+    def share(self, kind: int) -> float:
+        """Return the share of its cells that are of this kind."""
+        return float(np.mean(self.grid.kind[self.codes] == kind))
+
+
 class Table:
-    """A header (all 0 if there is none), the rows under it, and the titles above it."""
+    """The rows and columns of a grid that hold the test, and what is known of them so far."""
 
-    grid: Grid
-    header: Ints
-    body: Ints
-    row_numbers: Ints
-    column_numbers: Ints
-    above: Ints
-    notes: Notes = field(default_factory=Notes)
-    # Columns that were set aside, by their numbers in the file.
-    stresses: dict[int, str] = field(default_factory=dict)
-    censoring: dict[int, str] = field(default_factory=dict)
-    removed: list[str] = field(default_factory=list)
-    rejected: list[tuple[str, int, Ints]] = field(default_factory=list)  # `where`: column and rows
-    scheduled: bool = False  # whether this is a schedule sheet, filled in
+    def __init__(self, grid: Grid, rows: Ints, head: Ints, captions: Ints) -> None:
+        self.grid, self.options, self.notes = grid, grid.options, Notes()
+        self.rows = rows  # their positions in the grid
+        self.labels = [""]
+        self.unit: Ints = np.zeros(len(rows), dtype=np.intp)  # each row's position in `labels`
+        self.rejected: list[tuple[str, Column, Ints]] = []  # each `where`, and the rows it left out
+        # Columns that are set aside, and play no part in the layout.
+        self.removed: list[Column] = []
+        self.stresses: dict[Column, str] = {}
+        self.censoring: list[Column] = []
+        self.schedule: dict[str, Any] | None = None  # a schedule sheet's link, use and stress_on
+        used = np.flatnonzero(grid.codes[rows].any(axis=0) | (head > 0)).tolist()
+        self._arrange([Column(self, i, head[i], captions[i]) for i in used])
 
-    def __post_init__(self) -> None:
-        self.names = [self.grid.name(code) for code in self.header]
-        self.columns = list(range(len(self.names)))
-        self.timed = words.which_are_times(self.names)
+    def __len__(self) -> int:
+        return len(self.rows)
 
-    def title(self, column: int) -> str:
-        """Return a column's name for a message."""
-        name = self.names[column]
-        return f'"{short(name)}"' if name else f"column {self.column_numbers[column]}"
+    def _arrange(self, columns: list[Column]) -> None:
+        self.columns, self.has_header = columns, any(c.name for c in columns)
+        for position, timed in enumerate(headings.which_are_times([c.name for c in columns])):
+            columns[position].position, columns[position].timed = position, timed
 
-    def titles(self, columns: list[int]) -> str:
-        """Return several columns' names for a message."""
-        return listing(columns, self.title)
+    def besides(self, *columns: Column | None) -> list[Column]:
+        """Return the other columns."""
+        taken = set(columns)
+        return [c for c in self.columns if c not in taken]
 
-    def find(self, wanted: str | int, option: str) -> int:
+    def cells(self, columns: list[Column]) -> Ints:
+        """Return these columns' cells side by side."""
+        return self.grid.codes[self.rows[:, None], [c.index for c in columns]]
+
+    def find(self, wanted: str | int, option: str) -> Column:
         """Return the column with this name or, failing that, this position from 1."""
-        found = [c for c in self.columns if _letters(self.names[c]) == _letters(wanted)]
+        found = [c for c in self.columns if _letters(c.name) == _letters(wanted)]
         if not found and str(wanted).isdecimal():
-            found = [c for c in self.columns if self.column_numbers[c] == int(wanted)]
-        found = found or [c for c in self.columns if _stem(self.names[c]) == _letters(wanted)]
-        if not found and _stem(str(wanted)) in map(_stem, self.removed):
+            found = [c for c in self.columns if c.number == int(wanted)]
+        found = found or [c for c in self.columns if _stem(c.name) == _letters(wanted)]
+        if not found and any(_stem(c.name) == _stem(str(wanted)) for c in self.removed):
             cause = f'"{short(wanted)}" holds a stress, a group or marks of censoring'
             raise ReadingsError(cause, f"give `{option}=` another column.")
         if len(found) != 1:
@@ -64,41 +112,36 @@ class Table:
             raise ReadingsError(
                 f'{"Several columns are" if found else "No column is"} called "{short(wanted)}"',
                 f"give `{option}=` a column's position or one of {{}}.{more}",
-                self.titles(self.columns),
+                titles(self.columns),
             )
         return found[0]
 
-    def distinct(self, column: int) -> int:
-        """Count the different entries in a column."""
-        return int(np.count_nonzero(np.unique(self.body[:, column])))
+    def given(self, option: str) -> Column | None:
+        """Return the column that an option names, if it was given."""
+        wanted = getattr(self.options, option)
+        return None if wanted is None else self.find(wanted, option)
 
-    def is_numeric(self, column: int) -> bool:
-        """Say whether a column holds numbers or dates, apart from slips."""
-        codes = self.body[:, column]
-        return bool(np.any(self.grid.kind[codes] >= NUMBER)) and not self.grid.is_text(codes)
-
-    def keep(self, rows: Mask) -> None:
+    def keep(self, kept: Mask | Ints | slice) -> None:
         """Keep only these rows."""
-        self.body, self.row_numbers = self.body[rows], self.row_numbers[rows]
+        self.rows, self.unit = self.rows[kept], self.unit[kept]
 
-    def remove(self, columns: list[int]) -> None:
-        """Take these columns out, so that they play no part in the layout."""
-        if not columns:
-            return
-        self.removed += [self.names[c] for c in columns]
-        for name in ("header", "body", "column_numbers", "above"):
-            setattr(self, name, np.delete(getattr(self, name), columns, axis=-1))
-        if self.header.size < 2:
+    def remove(self, columns: list[Column]) -> None:
+        """Set these columns aside."""
+        self.removed = columns
+        self._arrange(self.besides(*columns))
+        if len(self.columns) < 2:
             cause = "No times and readings are left beside the stress or the censoring"
             raise ReadingsError(cause, "add them, or check `stress=`.")
-        self.__post_init__()
 
-    def settings(self) -> Ints:
-        """Number each row's combination of stresses."""
-        key: Ints = np.zeros(len(self.body), dtype=np.intp)
-        for number in self.stresses:
-            key = pairs(key, self.grid.at(self.row_numbers, number))
-        return key
+    def key(self, *entries: Ints) -> Ints:
+        """Number each row's combination of these entries and of the stresses."""
+        alike = np.zeros(len(self), dtype=np.intp)
+        return reduce(pairs, [*entries, *(c.codes for c in self.stresses)], alike)
+
+
+def titles(columns: Sequence[Column]) -> str:
+    """Name several columns in a message."""
+    return listing(columns, str)
 
 
 def pairs(first: Ints, second: Ints) -> Ints:
@@ -109,6 +152,16 @@ def pairs(first: Ints, second: Ints) -> Ints:
 def follows(codes: Ints, key: Ints) -> bool:
     """Say whether rows with the same `key` always have the same entry."""
     return bool(pairs(key, codes).max() + 1 == len(np.unique(key)))
+
+
+def filled(codes: Ints) -> Ints:
+    """Give each empty cell the entry before it."""
+    return codes[np.maximum.accumulate(np.where(codes > 0, np.arange(len(codes)), 0))]
+
+
+def counts_up(values: Floats) -> bool:
+    """Say whether these are 1, 2, 3, ... or 0, 1, 2, ..., as labels often are."""
+    return values.size > 1 and values[0] in (0, 1) and bool(np.all(np.diff(values) == 1))
 
 
 def _stem(name: str) -> str:
@@ -143,11 +196,11 @@ def find_table(grid: Grid) -> Table:
     lead = grid.codes[rows, np.argmax(kinds[rows] != EMPTY, axis=1)]
     texts = np.unique(lead[grid.kind[lead] == TEXT])
     remarks = np.isin(lead, [c for c in texts if grid.text(c).startswith("#")]) & wordy
-    outside |= remarks | np.isin(lead, [c for c in texts if words.is_summary(grid.text(c))])
+    outside |= remarks | np.isin(lead, [c for c in texts if headings.is_summary(grid.text(c))])
     head = grid.codes[header] if header is not None else np.zeros_like(grid.codes[0])
     breaks = rows[~outside & (wordy | np.all(grid.codes[rows] == head, axis=1))]
     if breaks.size:
-        text = short(grid.text(lead[breaks[0] - first]))
+        text = grid.shown(lead[breaks[0] - first])
         raise ReadingsError(
             f'Row {grid.row_numbers[breaks[0]]} ("{text}") breaks the table in two; remove it, '
             "or put each group in a file of its own."
@@ -160,17 +213,8 @@ def find_table(grid: Grid) -> Table:
     passed = np.concatenate([np.arange(top), rows[outside]])
     comments = [values[r] == 0 and grid.text(grid.codes[r, 0]).startswith("#") for r in passed]
     passed = passed[~np.array(comments, dtype=bool)]
-    used = grid.codes[body].any(axis=0) | (head > 0)
-    table = Table(
-        grid,
-        head[used],
-        grid.codes[body][:, used],
-        grid.row_numbers[body],
-        grid.column_numbers[used],
-        above=grid.codes[max(top - 1, 0) : top, used],
-    )
-    if top and grid.row_numbers[top] - grid.row_numbers[top - 1] > 1:
-        table.above = table.above[:0]
+    captioned = top and grid.row_numbers[top] - grid.row_numbers[top - 1] == 1
+    table = Table(grid, body, head, grid.codes[top - 1] if captioned else 0 * head)
 
     def describe(row: int) -> str:
         codes = grid.codes[row]
@@ -201,7 +245,7 @@ def _top(grid: Grid, is_data: Mask, numeric: Mask) -> tuple[int | None, int]:
     def merit(row: int) -> tuple[int, int, int]:
         codes = np.unique(grid.codes[row])
         names = [grid.text(code) for code in codes[grid.kind[codes] >= TEXT]]
-        roles = (words.is_time, words.is_unit, words.is_value)
+        roles = (headings.is_time, headings.is_unit, headings.is_value)
         known = sum(any(role(name) for name in names[:50]) for role in roles)
         texts = int(np.sum(grid.kind[codes] == TEXT))
         return texts, known, row
@@ -219,11 +263,13 @@ def _top(grid: Grid, is_data: Mask, numeric: Mask) -> tuple[int | None, int]:
     )
     if best is not None and merit(best)[0] > 0:
         names = grid.codes[best, needed]
-        captions = len(np.unique(names)) < len(names) or words.is_time(grid.text(corner))
+        captions = len(np.unique(names)) < len(names) or headings.is_time(grid.text(corner))
         if not (may_head and captions):
             return best, best + 1
     end = grid.codes[first, -1]  # the corner, where the units' names come last
-    if may_head or (words.is_only_unit(grid.text(end)) and end not in grid.codes[first + 1 :, -1]):
+    if may_head or (
+        headings.is_only_unit(grid.text(end)) and end not in grid.codes[first + 1 :, -1]
+    ):
         return first, first + 1
     while first and is_data[first - 1] and grid.kind[grid.codes[first - 1, lead]] >= NUMBER:
         first -= 1

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from gdt.errors import say
-from gdt.readings.cells import NUMBER, parse
+from gdt.readings.cells import NUMBER, holds_numbers, parse
 from gdt.readings.options import MAX_CELLS, ReadingsError, too_large
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
@@ -84,13 +84,9 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 def _score(sample: list[str], separator: str) -> tuple[int, int]:
     """Count the lines that this separator splits into two numbers or more, and splits at all."""
     rows = [next(csv.reader([line.strip()], delimiter=separator), []) for line in sample]
-    numeric = sum(_is_numeric(row) for row in rows)
+    numeric = sum(holds_numbers(map(str.strip, row[:60])) for row in rows)
     # A date with a time of day, or a name with a number, also splits at a space.
     return numeric - (separator == " "), sum(len(row) > 1 for row in rows) * (separator != " ")
-
-
-def _is_numeric(row: list[str]) -> bool:
-    return sum(parse(cell.strip()).kind >= NUMBER for cell in row[:60]) >= 2
 
 
 def _aligned(text: str) -> Iterator[list[str]]:
@@ -100,7 +96,7 @@ def _aligned(text: str) -> Iterator[list[str]]:
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
 
     whole_lines = islice(_lines(text), 300)
-    widths = Counter(len(row) for row in map(split, whole_lines) if _is_numeric(row))
+    widths = Counter(len(row) for row in map(split, whole_lines) if holds_numbers(row[:60]))
     width = widths.most_common(1)[0][0] if widths else 0
     begun = False
     for number, line in enumerate(_lines(text), start=1):
@@ -114,5 +110,5 @@ def _aligned(text: str) -> Iterator[list[str]]:
                     "not show which is missing; type NA for a missed reading."
                 )
             row = [line.strip()]
-        begun = begun or (len(row) == width and _is_numeric(row))
+        begun = begun or (len(row) == width and holds_numbers(row[:60]))
         yield row

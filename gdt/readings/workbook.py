@@ -10,17 +10,17 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from typing import Any
+from xml.parsers import expat
 
-from gdt.readings.cells import NUMBER, fold, parse
-from gdt.readings.options import ReadingsError, listing, short, too_large
-from gdt.readings.other_workbooks import calamine_sheets, check_ods
+from gdt.readings.cells import fold, holds_numbers
+from gdt.readings.options import MAX_CELLS, MAX_FILE_BYTES, ReadingsError, listing, short, too_large
 
 XLS, ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 MAX_UNPACKED_BYTES = 250_000_000
 # Styles and the like are parsed whole, at many times their size; sheets are streamed.
 MAX_STRUCTURE_BYTES = 10_000_000
 MAX_PACKING_RATIO = 100
-
+_TOO_MANY = f"The workbook has more than the limit of {MAX_CELLS:,} cells"
 
 Sheets = dict[str, Callable[[], Iterable[Any]]]
 
@@ -35,12 +35,12 @@ def workbook_rows(data: bytes, sheet: str | int | None) -> tuple[Iterator[list[o
 
 def _sheets(data: bytes) -> Sheets:
     if data.startswith(XLS):
-        return calamine_sheets(data)
+        return _xls_or_ods_sheets(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
     _check_size(archive.infolist(), len(data))
     if "content.xml" in archive.namelist():
-        check_ods(archive)
-        return calamine_sheets(data)
+        _OdsExtent().check(archive)
+        return _xls_or_ods_sheets(data)
     import openpyxl
 
     with warnings.catch_warnings():
@@ -51,6 +51,26 @@ def _sheets(data: bytes) -> Sheets:
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # the declared ones may be wrong, or vast
     return {sheet.title: partial(sheet.iter_rows, values_only=True) for sheet in book.worksheets}
+
+
+def _xls_or_ods_sheets(data: bytes) -> Sheets:
+    """Calamine reads a sheet whole, where openpyxl streams an xlsx."""
+    import python_calamine as calamine
+
+    try:
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+    except calamine.PasswordError:
+        raise ReadingsError("The workbook is locked; save it without a password.") from None
+    sheets = [each for each in book.sheets_metadata if each.typ == calamine.SheetTypeEnum.WorkSheet]
+    return {sheet.name: partial(_whole_sheet, book, sheet.name) for sheet in sheets}
+
+
+def _whole_sheet(book: Any, name: str) -> Iterator[list[object]]:
+    sheet = book.get_sheet_by_name(name)
+    if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > MAX_CELLS:
+        raise too_large(_TOO_MANY)
+    for row in sheet.to_python(skip_empty_area=False):
+        yield [float(cell) if type(cell) is int else cell for cell in row]
 
 
 @contextmanager
@@ -84,6 +104,45 @@ def _check_size(parts: list[zipfile.ZipInfo], packed: int) -> None:
         raise too_large(f"The workbook's styles and structure are past the limit of {limit}")
 
 
+class _OdsExtent:
+    """The size of an .ods once its "repeat this cell" and "repeat this row" are carried out."""
+
+    def __init__(self) -> None:
+        self.cells = self.letters = self.rows = self.columns = self.height = self.width = 0
+        self.down = self.across = 1
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":
+            self.cells += self.height * self.width
+            self.rows = self.height = self.width = 0
+        elif tag == "table:table-row":
+            self.down = abs(int(attributes.get("table:number-rows-repeated", 1)))
+            self.rows, self.columns = self.rows + self.down, 0
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            self.across = abs(int(attributes.get("table:number-columns-repeated", 1)))
+            self.columns += self.across
+            if held := [v for k, v in attributes.items() if "value" in k or "formula" in k]:
+                self.height, self.width = self.rows, max(self.width, self.columns)
+                self.text(max(held, key=len))
+        elif tag == "text:s":
+            self.letters += abs(int(attributes.get("text:c", 1))) * self.down * self.across
+
+    def text(self, text: str) -> None:
+        self.letters += len(text.strip()) * self.down * self.across
+
+    def check(self, archive: zipfile.ZipFile) -> None:
+        """Refuse a small file that stands for a vast table, before anything builds that table."""
+        parser = expat.ParserCreate()
+        parser.StartElementHandler, parser.CharacterDataHandler = self.start, self.text
+        with archive.open("content.xml") as content:
+            parser.ParseFile(content)
+        if self.cells + self.height * self.width > MAX_CELLS:
+            raise too_large(_TOO_MANY)
+        if self.letters > MAX_FILE_BYTES:
+            limit = f"{MAX_FILE_BYTES / 1e6:.0f} MB"
+            raise too_large(f"The workbook's text is past the limit of {limit}")
+
+
 def _rows(sheets: Sheets, title: str) -> Iterator[list[object]]:
     with _unless_damaged():
         for row in sheets[title]():
@@ -110,9 +169,7 @@ def _named(titles: list[str], wanted: str | int) -> str:
 
 def _only_table(sheets: Sheets) -> str:
     def has_table(title: str) -> bool:
-        head = islice(_rows(sheets, title), 200)
-        numbers = (sum(parse(cell).kind >= NUMBER for cell in row if cell != "") for row in head)
-        return sum(count >= 2 for count in numbers) >= 2
+        return sum(map(holds_numbers, islice(_rows(sheets, title), 200))) >= 2
 
     if not sheets:
         raise ReadingsError("The workbook has no sheet of cells; save the table as xlsx or CSV.")

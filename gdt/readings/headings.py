@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 
 _TIME = """time times hr hrs hour hours khours day days week weeks month months year years
     minute minutes seconds cycle cycles kilocycles megacycles age elapsed date datetime timestamp
@@ -19,8 +19,7 @@ _VALUE = """y value values reading readings measurement measure measured degrada
     increase decrease change drift level response result intensity output length depth capacity
     resistance wert messwert valeur valor degradacao degradacion"""
 _GROUP = """temp temperature temperatur temperatura degrees deg celsius kelvin stress voltage volts
-    current humidity rh load pressure group batch lot condition treatment chamber supplier
-    oven"""
+    current humidity rh load pressure group batch lot condition treatment chamber supplier oven"""
 _SUMMARY = """total totals sum mean average avg median sd std stdev stddev min max minimum maximum
     count variance subtotal deviation dev mittelwert moyenne promedio
     limit spec threshold target nominal usl lsl interval"""
@@ -40,6 +39,21 @@ def _mentions(name: str, vocabulary: str) -> bool:
 
 def _only(name: str, vocabulary: str, fillers: str) -> bool:
     return _mentions(name, vocabulary) and _words(name) <= set(f"{vocabulary} {fillers}".split())
+
+
+def _any_of(vocabulary: str) -> Callable[[str], bool]:
+    return partial(_mentions, vocabulary=vocabulary)
+
+
+is_unit = _any_of(_UNIT)
+is_value = _any_of(_VALUE)
+is_remark = _any_of("note notes comment comments remark remarks")
+# It numbers the readings at one time, which need not be of the same units.
+is_replicate = _any_of("rep replicate replication repeat repetition trial")
+# It says where units come from, which is no stress even as a number.
+is_batch = _any_of("batch lot")
+# A unit that is kept for comparison, and not under stress.
+is_control = _any_of("control ctrl reference ref blank unstressed unaged")
 
 
 def is_time(name: str) -> bool:
@@ -75,11 +89,6 @@ def is_usage(name: str) -> bool:
     return _mentions(name, _USAGE) and not re.search(r"\d$", name) and not is_value(name)
 
 
-def is_unit(name: str) -> bool:
-    """Say whether this could name a column of units' names."""
-    return _mentions(name, _UNIT)
-
-
 def is_unit_heading(name: str) -> bool:
     """Say whether this is a heading like "Unit ID", and not one unit's name like "Unit 3"."""
     words = _words(name)
@@ -92,16 +101,6 @@ def is_only_unit(name: str) -> bool:
     return _only(name, _UNIT, "no nr num number code test broken") and is_unit_heading(name)
 
 
-def is_replicate(name: str) -> bool:
-    """Say whether this numbers the readings at one time, which need not be of the same units."""
-    return _mentions(name, "rep replicate replication repeat repetition trial")
-
-
-def is_value(name: str) -> bool:
-    """Say whether this names a column of readings."""
-    return _mentions(name, _VALUE)
-
-
 def is_measure(name: str) -> bool:
     """Say whether this names a size or a strength, and nothing that could stand for time."""
     sizes = "crack mm um μm micron microns inch inches thickness width diameter strength"
@@ -111,11 +110,6 @@ def is_measure(name: str) -> bool:
 def is_group(name: str) -> bool:
     """Say whether this names a test condition, such as a temperature."""
     return _mentions(name, _GROUP) or "°" in name
-
-
-def is_batch(name: str) -> bool:
-    """Say whether this names where units come from, which is no stress even as a number."""
-    return _mentions(name, "batch lot")
 
 
 def is_censoring(name: str) -> bool:
@@ -147,20 +141,10 @@ def is_summary(name: str) -> bool:
     return _only(bare, _SUMMARY, _WITH_SUMMARY) and not numbered
 
 
-def is_control(name: str) -> bool:
-    """Say whether this names a unit that is kept for comparison, and not under stress."""
-    return _mentions(name, "control ctrl reference ref blank unstressed unaged")
-
-
 def temperature_in(name: str) -> str | None:
     """Return the temperature in a unit's name like "85C-3", if there is one."""
     match = re.search(r"(?<![\d.])(\d{2,3}) ?(?:°|℃|deg|c(?![a-z]))", name.casefold())
     return match[1] if match else None
-
-
-def is_remark(name: str) -> bool:
-    """Say whether this names a column of free text."""
-    return _mentions(name, "note notes comment comments remark remarks")
 
 
 def is_condition(name: str) -> bool:
@@ -178,3 +162,8 @@ def is_time_zero(name: str) -> bool:
 def is_start(name: str) -> bool:
     """Say whether this stands for time 0, without being a plain number."""
     return _mentions(name, "initial start baseline before new") or bool(re.search(r"\b0\b", name))
+
+
+def counts_repeats(name: str) -> bool:
+    """Say whether this numbers replicates, and does not hold their readings."""
+    return is_replicate(name) and not is_value(name)
