@@ -30,6 +30,8 @@ def set_aside(table: Table) -> None:
         cause = f"The stresses are {titles(stress)}"
         raise ReadingsError(cause, "give `stress=` one column, or two different ones.")
     table.stresses = {c: short(planned[c][1] if c in planned else c.name) or str(c) for c in stress}
+    for column in stress:
+        column.unify()
     aside = list(stress)
     if planned or {_BROKEN, _ALIKE} & set(names.values()):
         aside += [c for c in names if names[c] in ("group", _ALIKE)]

@@ -39,6 +39,8 @@ class Grid:
         Where each row and column stands in the file, counted from 1.
     kind, unit, side : ndarray
         For each of `contents`: what it is, and any unit of measure or "<" typed with it.
+    missed : ndarray
+        For each of `contents`: whether `missing` says that, as a reading, it marks a missed one.
     """
 
     def __init__(self, rows: Iterable[Sequence[object]], form: str, options: Options) -> None:
@@ -52,12 +54,13 @@ class Grid:
         self.rough = np.empty(size)
         missed = {cells.fold(mark) for mark in options.missing}
         numbers = {(c.first, c.side) for c in map(cells.parse, missed) if c.first == c.second}
-        self.zero_is_missed = (0, 0) in numbers  # as a reading; it is still a time
+        self.missed = np.zeros(size, dtype=bool)
         for code, content in enumerate(self.contents):
             cell = cells.parse(content)
-            marked = missed and code and cells.fold(self.text(code)) in missed
-            if (marked or (cell.first, cell.side) in numbers) and cell.first != 0:
-                cell = cells.Cell(MISSED)
+            if missed and code:
+                marked = cells.fold(self.text(code)) in missed or (cell.first, cell.side) in numbers
+                self.missed[code] = marked
+                cell = cells.Cell(MISSED) if marked and cell.first != 0 else cell  # 0 is a time too
             self._set(code, cell)
 
     def _set(self, code: int | np.integer, cell: cells.Cell) -> None:
@@ -94,6 +97,20 @@ class Grid:
     def reread(self, code: int | np.integer, text: str) -> None:
         """Give a cell the meaning of `text`. Messages still show it as it was typed."""
         self._set(code, cells.parse(text))
+
+    def unify(self, codes: Ints) -> Ints:
+        """Give cells that can only mean the same, such as "5" and "5.00", the first one's code."""
+        same, where = np.unique(codes, return_inverse=True)
+        _, which, sharing = np.unique(self.rough[same], return_inverse=True, return_counts=True)
+        first: dict[object, int] = {}
+        for i in np.flatnonzero((sharing[which] > 1) & (self.kind[same] >= NUMBER)):
+            code = same[i]
+            # A date's impossible orders settle those of the others, so they tell it apart.
+            absent = self.rough[code] if self.kind[code] == NUMBER else np.inf
+            meanings = np.nan_to_num(self._meanings[:, code], nan=absent)
+            key = (self.kind[code], self.unit[code], self.side[code], *meanings)
+            same[i] = first.setdefault(key, code)
+        return same[where].reshape(codes.shape)
 
     def text(self, code: int | np.integer) -> str:
         """Return a cell as it would be typed."""

@@ -39,6 +39,10 @@ def keep_group(table: Table) -> None:
         kept = np.isin(column.codes, same)
         rows = f"{kept.sum():,} of {kept.size:,} rows"
         table.notes.append(f"Kept the {rows} where {column} is {short(wanted)}.")
+        namesakes = np.setdiff1d(codes[np.isin(grid.rough[codes], grid.rough[same])], same)
+        if namesakes.size:
+            cause = f"Rows where {column} is {grid.names(namesakes)} were left out"
+            table.notes.warn(cause, "if that is the same group, type it the same way.")
         levels = column.is_numeric and not set(grid.rough[codes]) <= {0, 1}
         if levels or headings.is_group(column.name):
             table.rejected.append((name, column, table.rows[~kept & (column.codes > 0)]))

@@ -154,6 +154,11 @@ def is_condition(name: str) -> bool:
     return is_group(name) and not re.search(r"\d", bare) and not lettered
 
 
+def is_level(name: str) -> bool:
+    """Say whether this heads a condition whose numbers are amounts, and not names."""
+    return is_condition(name) and not (is_unit(name) or _mentions(name, "group batch lot"))
+
+
 def is_time_zero(name: str) -> bool:
     """Say whether this, among times, can only mean time 0."""
     return _only(name, "initial baseline before new received pre", "as test value reading")

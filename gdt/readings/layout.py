@@ -34,6 +34,7 @@ def read_layout(table: Table) -> Series:
     if layout == "down":
         return unfold.down(table, names or roles.row_names(table))
     time = time or roles.time_column(table, names, layout)
+    time.unify()
     roles.warn_if_measured(time, "the times")
     if layout == "destructive":
         roles.read_time_column(time)

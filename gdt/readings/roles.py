@@ -231,7 +231,8 @@ def _further_times(table: Table, time: Column) -> list[Column]:
     if not headings.is_time(stems[time]) or any(c.position - 1 in places for c in twins):
         return []
     for column in twins:
-        if np.any((column.codes > 0) & (column.codes != time.codes)):
+        theirs, ours = table.grid.unify(table.cells([column, time])).T
+        if np.any((theirs > 0) & (theirs != ours)):
             raise ReadingsError(
                 f"Column {column.number} has times of its own; put the readings under one "
                 "another in three columns: unit, time and reading."

@@ -52,8 +52,7 @@ class Series:
         self.labels, self.layout = labels, layout
         arrays = np.broadcast_arrays(unit, table.rows[:, None], times, table.cells(columns))
         self.unit, self.row, self.time_cell, self.cell = (each.flatten() for each in arrays)
-        if self.grid.zero_is_missed:
-            self.cell[self.grid.rough[self.cell] == 0] = 0
+        self.cell[self.grid.missed[self.cell]] = 0
         self.side: Floats = np.zeros(len(self.row))  # 1 for a lower limit, and −1 for an upper one
         self.stress: Floats = np.zeros((len(self.row), 0))  # a column for each stress
         self.renewed: list[int] = []  # units that replaced others

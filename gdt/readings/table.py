@@ -59,6 +59,10 @@ class Column:
         kinds = self.grid.kind[self.codes]
         return bool(np.sum(kinds >= NUMBER) >= max(np.sum(kinds == TEXT), 1))
 
+    def unify(self) -> None:
+        """Make one entry of each number, however it is typed. Names like 1.1 and 1.10 differ."""
+        self.grid.codes[self.table.rows, self.index] = self.grid.unify(self.codes)
+
     def share(self, kind: int) -> float:
         """Return the share of its cells that are of this kind."""
         return float(np.mean(self.grid.kind[self.codes] == kind))
@@ -80,6 +84,8 @@ class Table:
         self.schedule: dict[str, Any] | None = None  # a schedule sheet's link, use and stress_on
         used = np.flatnonzero(grid.codes[rows].any(axis=0) | (head > 0)).tolist()
         self._arrange([Column(self, i, head[i], captions[i]) for i in used])
+        for column in [c for c in self.columns if headings.is_level(c.name)]:
+            column.unify()
 
     def __len__(self) -> int:
         return len(self.rows)

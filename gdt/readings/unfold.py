@@ -75,6 +75,8 @@ def down(table: Table, names: Column | None) -> Series:
         for column in table.columns:
             column.head = column.codes[0]
         table.keep(slice(1, None))
+    for column in [c for c in table.columns if grid.missed[c.head]]:
+        grid.reread(column.head, grid.text(column.head))  # a time may equal a `missing` number
     roles.read_times(table, np.array([c.head for c in table.besides(names)], dtype=int))
     columns = [c for c in table.besides(names) if grid.kind[c.head] >= NUMBER]
     if not columns or not len(table):

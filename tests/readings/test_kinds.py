@@ -264,3 +264,45 @@ def test_an_ods_that_stands_for_a_vast_table():
 def test_an_xls_cut_short():
     with pytest.raises(ValueError, match="damaged"):
         gdt.read_readings(io.BytesIO((CASES / "dated.xls").read_bytes()[:1500]))
+
+
+@pytest.mark.parametrize("options", [{"stress": "temp"}, {"pool": True}])
+def test_a_time_is_the_same_however_it_is_typed(options):
+    table = "unit,hours,temp,y/A,0,60,0/A,5,60,1.2/A,9,60,2/B,0,60,0/B,5,60,1/B,9,60,2.4"
+    found = read(f"{table}/A,0.0,80,0/A,5.00,80,1.9/A,9.0,80,3.3", noise="auto", **options)
+    paths = {name: wear[-1] for name, _, wear in found.paths()}
+    assert [paths["A (60)"], paths["A (80)"]] == pytest.approx([2, 3.3]) and found.noise is None
+
+
+def test_columns_of_times_agree_however_they_are_typed():
+    found = read("time 1,A,time 2,B/0,0,0.0,0/5,1.2,5.0,1.9/9,2,9.0,3.3", time_column=1)
+    assert found.labels == ("A", "B")
+
+
+TWO_SPELLINGS = (
+    "unit,hours,{},y/A,0,1.1,0/A,5,1.1,1.2/A,9,1.1,2/B,0,1.1,0/B,5,1.1,1/B,9,1.1,2.4"
+    "/C,0,1.10,0/C,5,1.10,1.9/C,9,1.10,3.3"
+)
+
+
+@pytest.mark.parametrize("options", [{}, {"where": "volts=1.1"}, {"where": "volts=1.10"}])
+def test_a_level_is_the_same_however_it_is_typed(options):
+    assert read(TWO_SPELLINGS.format("volts"), **options).labels == ("A", "B", "C")
+
+
+def test_names_that_are_the_same_number_stay_apart():
+    with pytest.raises(ValueError, match=r"groups \(1.1, 1.10\)"):
+        read(TWO_SPELLINGS.format("lot"))
+    with pytest.warns(gdt.ReadingsWarning, match='"lot" is 1.10 were left out'):
+        assert read(TWO_SPELLINGS.format("lot"), where="lot=1.1").labels == ("A", "B")
+
+
+@pytest.mark.parametrize("mark", ["100", "200", "300"])
+def test_a_time_in_the_top_row_may_equal_the_mark_of_a_missed_reading(mark):
+    found = read(f"unit,100,200,300/A,1.1,2.5,3.1/B,1.3,{mark},3.7", missing=mark, start=0)
+    assert found.end.tolist() == [100, 200, 300, 100, 300]
+
+
+def test_the_sign_is_that_of_the_direction():
+    assert read("t,A,B/0,0,0/5,1.2,1.9/9,2,3.3").sign == 1
+    assert read("t,A,B/0,9,9/5,7.2,7.9/9,6,5.3").sign == -1
