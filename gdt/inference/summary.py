@@ -104,7 +104,7 @@ def unequal_starts(fit: Fit, life: VOptimality | None) -> list[str]:
     if not (life and life.fixed_level and isinstance(fit.data, Readings)):
         return []
     starts, process, noise = fit.data.start, fit.process, gauge.noise_of(fit.process)
-    ahead = (starts - starts.mean()) * (1 if fit.data.direction == "rising" else -1)
+    ahead = (starts - starts.mean()) * fit.data.sign
     if fit.data.destructive:
         ahead = noise * ndtri((np.arange(200) + 0.5) / 200)
     elif np.ptp(starts) <= 6 * noise:

@@ -51,8 +51,8 @@ class Sample:
             unit, readings.begin, readings.end, readings.increments[None], None, marks, floor
         )
         if readings.destructive:
-            start, sign = float(readings.start.mean()), 1 if readings.direction == "rising" else -1
-            unaged = sign * (readings.unaged[None] - start)
+            start = float(readings.start.mean())
+            unaged = readings.sign * (readings.unaged[None] - start)
             found = replace(found, destructive=True, start=start, unaged=unaged)
         return found if readings.stress is None else replace(found, stress=readings.stress)
 

@@ -25,8 +25,11 @@ _MOST_PATHS, _MOST_NAMED = 200, 8
 def by_group(fit: Fit, threshold: float | None, ax: Axes | None) -> Axes:
     """Draw the readings of the units that share their stress, with their fitted typical wear."""
     sample, process = observed(fit.data), fit.process
-    rising = 1 if getattr(fit.data, "direction", "") == "rising" else -1
-    behind = rising * (sample.start - process.start) if process.start_unknown else 0
+    behind = (
+        getattr(fit.data, "sign", 1) * (sample.start - process.start)
+        if process.start_unknown
+        else 0
+    )
     wear, groups = sample.running(sample.increments[0]) + behind, dict[tuple, list[np.ndarray]]()
     for rows in np.split(np.arange(wear.size), sample.first[1:]):
         levels = [] if sample.stress is None else sample.stress[rows].tolist()
