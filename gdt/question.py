@@ -12,7 +12,7 @@ import numpy as np
 from gdt.costs import Costs
 from gdt.criteria import AOptimality, Criterion, DOptimality, VOptimality
 from gdt.design import Design
-from gdt.errors import bad
+from gdt.errors import bad, say
 from gdt.inference.fitting import fit
 from gdt.inference.result import Fit
 from gdt.model.process import GammaProcess
@@ -148,4 +148,9 @@ class Question:
                 ranges["acceleration"] = slopes
         typed = self.given(*(f"{name}_range" for name in signature(WorstCase).parameters))
         ranges |= {name.removesuffix("_range"): ends for name, ends in typed.items()}
+        for name, ends in ranges.items():
+            endless = not np.isfinite(ends).all() or (name in ("alpha", "power") and ends[0] == 0)
+            if endless and f"{name}_range" not in typed:
+                fault = f"The pilot leaves {name} without a limit, so there is no worst case"
+                raise ValueError(say(f"{fault}; add `{name}_range`, with the values you believe."))
         return WorstCase(**ranges) if ranges else None

@@ -215,3 +215,28 @@ def test_sums_do_not_pool_what_they_cannot_show():
     stressed = gdt.Readings.from_paths([1, 2], [[1, 3], [4, 6]], stress=[60, 80])
     with pytest.raises(ValueError, match="no stress"):
         gdt.IntervalSums.from_readings(stressed)
+
+
+@pytest.mark.parametrize("options", [{}, {"schedule": "periodic"}, {"time_step": 168}])
+def test_a_spread_gets_ages_that_are_well_apart(options):
+    """Left free, this plan breaks all its units at nearly one age, and a quarter of fits fail."""
+    process = gdt.GammaProcess(alpha=0.05, gamma=-4, unit_spread=0.3)
+    costs = gdt.Costs(unit=150, inspection=8, time=1.5, budget=6000)
+    life = gdt.VOptimality(threshold=30, p=0.1)
+    plan = gdt.optimal_plan(process, life, costs, min_interval=24, destructive=True, **options)
+    ages = np.concatenate([[group.duration] * group.units for group in plan.design.groups])
+    middle = ages.max() / 2 + options.get("time_step", 24)
+    assert np.mean(ages <= middle) >= 0.2 and np.mean(ages == ages.max()) >= 0.2
+
+
+def test_the_bootstrap_goes_on_when_some_copies_have_no_fit():
+    table = io.StringIO("weeks,strength\n4,84\n4,80\n8,78\n8,74\n16,70\n16,63\n")
+    readings = gdt.read_readings(table, layout="destructive", start="estimate")
+    test = gdt.fit(readings, warn=False).anderson_darling(runs=100)
+    assert "more had no fit" in test.method and 0 < test.p_value <= 1
+
+
+def test_times_that_are_nearly_one_do_not_contradict_a_given_start():
+    hours, wear = [1156] * 6 + [1132], [9.1, 10.4, 9.8, 10.9, 9.5, 10.2, 16]
+    table = pd.DataFrame({"hours": hours, "wear": wear})
+    assert gdt.read_readings(table, layout="destructive", start=0).direction == "rising"

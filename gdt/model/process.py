@@ -157,7 +157,8 @@ class GammaProcess(Parts):
     @property
     def fewest_inspections(self) -> Need:
         if self._differs:
-            return Need(2, "One inspection can hardly tell the units' spread from their scatter")
+            why = "One inspection can hardly tell the units' spread from their scatter"
+            return Need(2, why, apart=True)
         return Need() if self.power is None else Need(2, "One inspection cannot show a curved path")
 
     def require_suited(self, design: Design) -> None:

@@ -114,8 +114,9 @@ class Sample:
 
     def __getitem__(self, runs: np.ndarray) -> Sample:
         logs = None if self.exact_logs is None else self.exact_logs[runs]
-        unaged = self.unaged[runs] if self.unaged.size else np.zeros((len(runs), 0))
-        return replace(self, increments=self.increments[runs], exact_logs=logs, unaged=unaged)
+        increments = self.increments[runs]
+        unaged = self.unaged[runs] if self.unaged.size else increments[:, :0]
+        return replace(self, increments=increments, exact_logs=logs, unaged=unaged)
 
     def __len__(self) -> int:
         return len(self.increments)

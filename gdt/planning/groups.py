@@ -104,6 +104,7 @@ def _first_stages(kind: Kind, levels: int, stationary: bool) -> Iterator[list[St
             yield [*stages[:i], *added, *stages[i + 1 :]]
         return
     last = Stage(2, step, 0, 2, 0.8) if kind.compromise else Stage(1, step, 0, 1)
+    last = last._replace(share=0.5) if kind.ages_apart else last
     for extra in (0, 1, 2) if kind.destructive else (0,) if stationary else (0, 2):
         visits = kind.limits.min_inspections + kind.compromise + extra
         before = [Stage(1, step)] * (visits - last.intervals)

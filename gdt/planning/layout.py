@@ -52,6 +52,7 @@ class Kind:
     periodic: bool
     destructive: bool
     unaged: bool  # whether breaking units at time 0 tells anything
+    ages_apart: bool  # whether a fifth of the units must be broken by about mid-test
     compromise: bool
     max_chambers: float
 
@@ -123,13 +124,16 @@ class Layout:
         return self.kind.limits.with_chambers(self.chambers)
 
     def quotas(self) -> list[tuple[np.ndarray, float]]:
-        """For a compromise, sets of groups and the least share of the units that each gets."""
+        """Sets of groups and the least share of the units that each gets."""
         index, kind = np.arange(self.groups), self.kind
         each, found = self.visits if kind.destructive else 1, []
         if kind.middle_level and not kind.stepped:
             found = [(index // each == i, 3 * MIDDLE / self.chambers) for i in range(self.chambers)]
+        visit = np.where(index < self.chambers * each, index % each, -1)
+        if kind.ages_apart:
+            early = each // 2 if kind.periodic else each - 1  # the last stage has half the time
+            found += [((visit >= 0) & (visit < early), MIDDLE), (visit == each - 1, MIDDLE)]
         if kind.compromise and kind.destructive:
-            visit = np.where(index < self.chambers * each, index % each, -1)
             middle = each - 1 - (self.stages[-1].intervals + 1) // 2
             found += [(visit == middle, MIDDLE), (visit == each - 1, MIDDLE / 2)]
         return found

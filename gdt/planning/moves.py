@@ -128,7 +128,4 @@ def _allowed(layout: Layout) -> bool:
     shared = _shared(layout, units, units.sum())
     filled = units.min() >= (0 if layout.kind.destructive else 1)
     filled = filled and (units[-1] >= UNAGED or not layout.kind.unaged)
-    if layout.kind.destructive:
-        by_visit = units[: layout.chambers * layout.visits].reshape(layout.chambers, -1)
-        filled = filled and by_visit.any(axis=0).sum() >= limits.min_inspections
     return shared and filled and limits.min_units <= units.sum() <= limits.max_units

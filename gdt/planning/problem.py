@@ -81,7 +81,7 @@ class Problem:
         if self.max_chambers is not None:
             whole("max_chambers", self.max_chambers, 1)
         if self.stress_range is not None:
-            self._spans()
+            self.spans()
         object.__setattr__(self, "resolution", checked_resolution(self.resolution))
         if self.life is None and isinstance(self.criterion, VOptimality):
             object.__setattr__(self, "life", self.criterion)
@@ -140,7 +140,8 @@ class Problem:
         """Whether the plan is more than one group of units that are read at any times."""
         return bool(self.process.links or self.destructive or self.compromise)
 
-    def _spans(self) -> tuple[Span, ...]:
+    def spans(self) -> tuple[Span, ...]:
+        """The range of each stress."""
         links = self.process.links
         if not links and self.stress_range is not None:
             fault = "`stress_range` needs an accelerated process"
@@ -165,7 +166,7 @@ class Problem:
 
     def kind(self) -> Kind:
         """What the search over groups is to plan."""
-        spans, chambers = self._spans(), self.max_chambers or math.inf
+        spans, chambers = self.spans(), self.max_chambers or math.inf
         if len(spans) > 2:
             raise ValueError("A plan can have one stress or two; hold the others fixed.")
         if self.grouped:
@@ -183,6 +184,7 @@ class Problem:
             periodic=self.schedule == "periodic",
             destructive=bool(self.destructive),
             unaged=self.process.start_unknown,
+            ages_apart=bool(self.destructive) and self.needs[1].apart and not self.compromise,
             compromise=self.compromise,
             max_chambers=chambers,
         )

@@ -113,7 +113,9 @@ def settle_common_start(series: Series) -> None:
         series.sign = series.sign or (1 if way >= 0 else -1)
     elif start is not None and not series.sign:
         beyond = way * (series.time @ (series.level - float(start))) < 0
-        if beyond and abs(guess - float(start)) > 3 * error:
+        # From times that are nearly one, the lines are too vague to contradict anything.
+        clear = error < abs(series.level.mean() - float(start))
+        if beyond and clear and abs(guess - float(start)) > 3 * error:
             raise ReadingsError(
                 f"The readings {'rise' if way > 0 else 'fall'} with time, from about {guess:.3g}, "
                 f"so they cannot have started at {start:g}",
@@ -140,6 +142,9 @@ def _intercept(series: Series) -> tuple[float, float]:
         ones, rest = (y - time * np.bincount(line, time * y)[line] / squares for y in (1, level))
         if (weight := ones @ ones) > 1e-9:
             start, spare = ones @ rest / weight, len(time) - line.max() - 2
-            variance = np.sum((rest - start * ones) ** 2) / spare if spare > 1 else np.inf
+            # Lines that wear faster scatter more, so go by the worst.
+            misses = np.bincount(line, (rest - start * ones) ** 2)
+            worst = np.max(misses / np.maximum(np.bincount(line) - 1, 1))
+            variance = max(misses.sum() / spare, worst) if spare > 1 else np.inf
             return float(start), float(np.sqrt(variance / weight))
     return np.nan, np.inf

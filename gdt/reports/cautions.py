@@ -7,8 +7,9 @@ from scipy.optimize import brentq
 
 from gdt.design import Design, schedules
 from gdt.display import money, number, share
-from gdt.errors import say
+from gdt.errors import NoOptimumError, say
 from gdt.inference.result import Fit
+from gdt.planning.plan import Plan
 from gdt.planning.problem import Problem
 from gdt.planning.solve import solve
 from gdt.planning.uncertainty import WorstCase
@@ -112,6 +113,20 @@ def about_checking(problem: Problem, design: Design) -> list[str]:
     return [say(f"{fault}. {remedy}")]
 
 
+def about_stepping(problem: Problem, plan: Plan) -> list[str]:
+    """Say so if chambers are so dear that stepping the stress in one would do much better."""
+    if not problem.prices.chamber or plan.design.chambers < 2 or problem.destructive:
+        return []
+    try:
+        gain = 1 - solve(problem.but(max_chambers=1)).objective / plan.objective
+    except NoOptimumError:
+        return []
+    found = f"One chamber, with its stress stepped up, would lower the objective by {share(gain)}"
+    return [say(f"{found}. If a step does the units no harm, give `max_chambers=1`.")] * (
+        gain > 0.1
+    )
+
+
 def _unseen(problem: Problem) -> list[str]:
     """Say so if the pilot put a parameter at 0, which leaves it out of the plan."""
     fit = problem.source
@@ -168,6 +183,10 @@ def about_limits(problem: Problem, design: Design) -> list[str]:
         broken.append(f"runs past the deadline of {problem.max_duration:g}")
     if problem.max_chambers is not None and design.chambers > problem.max_chambers:
         broken.append(f"needs {design.chambers} chambers, and there are {problem.max_chambers}")
+    if problem.stress_range is not None:
+        for span, levels in zip(problem.spans(), design._levels.T, strict=True):
+            if levels.min() < span.low or levels.max() > span.high:
+                broken.append(f"has a stress outside the range of {span.low:g} to {span.high:g}")
     if step := problem.time_step:
         off = np.abs((design.times / step + 0.5) % 1 - 0.5).max() > 1e-6
         broken += [f"has times that are not whole steps of {step:g}"] * bool(off)

@@ -149,7 +149,12 @@ def _report_on(problem: Problem, plan: Plan, heading: str) -> Report:
         plan=plan,
         other=other,
         compromise=compromise,
-        warnings=(*plan.warnings, *checking, *cautions.about_running(problem, plan.design)),
+        warnings=(
+            *plan.warnings,
+            *checking,
+            *cautions.about_stepping(problem, plan),
+            *cautions.about_running(problem, plan.design),
+        ),
         _problem=problem,
         _heading=heading,
     )

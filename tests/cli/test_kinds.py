@@ -157,3 +157,12 @@ def test_the_cheapest_plan_keeps_to_the_grid(run, more):
     plan = run(f"{line} --precision 20% --time-step 168 --visit-cost 50 --json")
     assert plan["life"]["precision"] <= 0.2 and not np.any(np.array(plan["times"]) % 168)
     assert plan["cost_by_item"]["visits"] == 50 * len(plan["times"])
+
+
+def test_a_pilot_that_sets_no_limit_asks_for_a_range_and_the_range_works(run, capsys):
+    Path("p.csv").write_text("weeks,strength\n0,90\n0,86\n4,84\n4,80\n8,78\n8,74\n16,67\n16,63\n")
+    asked = f"plan p.csv --layout destructive --fails-at 70 {PRICES} --worst-case".replace(
+        "24", "2"
+    )
+    assert main(asked.split()) == 1 and "add --alpha-range" in capsys.readouterr().err
+    assert 0 < run(f"{asked} --alpha-range 0.5,5 --json")["worst_efficiency"] <= 1

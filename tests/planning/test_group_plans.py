@@ -205,3 +205,18 @@ def test_an_unknown_start_puts_units_at_time_0():
 def test_a_plan_that_cannot_be_had_is_refused(process, options, complaint):
     with pytest.raises(ValueError, match=complaint):
         gdt.optimal_plan(process, LIFE, COSTS, **{"min_interval": 24, **options})
+
+
+def test_dear_chambers_point_to_a_stepped_test():
+    dear = replace(COSTS, chamber=2000)
+    two, one = (gdt.plan_test(OVEN, LIFE, dear, **HOT, max_chambers=x) for x in (None, 1))
+    (advice,) = [text for text in two.warnings if "max_chambers=1" in text]
+    assert f"{1 - one.objective / two.objective:.0%}" in advice
+    assert not any("max_chambers" in x for x in gdt.plan_test(OVEN, LIFE, COSTS, **HOT).warnings)
+
+
+def test_a_design_outside_the_range_of_stress_is_told_so():
+    usual = gdt.Design.equal_split(units=18, times=[500, 1000], stress_levels=[60, 90, 120])
+    for ends, outside in [((70, 120), True), ((60, 100), True), ((60, 120), False)]:
+        report = gdt.evaluate(OVEN, LIFE, usual, COSTS, stress_range=ends)
+        assert any("outside the range" in text for text in report.warnings) == outside
