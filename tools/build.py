@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import compileall
+import gc
 import shutil
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from jupyter_book.sphinx import build_sphinx
 from sphinx.util.parallel import make_chunks
 
 from tools import ROOT
+from tools.warm_kernels import warm_kernels
 
 _TEX = (
     "texlive-xetex latexmk texlive-latex-extra texlive-fonts-recommended "
@@ -37,22 +39,24 @@ def build(source: Path, builder: str = "html") -> bool:
     compileall.compile_dir(ROOT / "gdt", quiet=1)  # once, and not in every chapter's kernel
     # Sphinx would deal the pages out in three lots, and one core would then idle.
     sphinx.builders.make_chunks = partial(make_chunks, maxbatch=1)
-    return not build_sphinx(
-        source,
-        output,
-        path_config=source / "_config.yml",
-        noconfig=True,
-        confoverrides={
-            "external_toc_path": str(source / "_toc.yml"),
-            "latex_individualpages": False,
-        },
-        doctreedir=scratch,
-        builder=builder,
-        quiet=True,
-        warningiserror=True,
-        keep_going=True,
-        jobs=3 if sys.platform == "linux" else 1,  # Sphinx forks, which is safe only there
-    )
+    gc.set_threshold(100_000)  # the pages' trees are large, and nearly all stay in use
+    with warm_kernels():
+        return not build_sphinx(
+            source,
+            output,
+            path_config=source / "_config.yml",
+            noconfig=True,
+            confoverrides={
+                "external_toc_path": str(source / "_toc.yml"),
+                "latex_individualpages": False,
+            },
+            doctreedir=scratch,
+            builder=builder,
+            quiet=True,
+            warningiserror=True,
+            keep_going=True,
+            jobs=3 if sys.platform == "linux" else 1,  # Sphinx forks, which is safe only there
+        )
 
 
 def typeset(folder: Path) -> Path:
@@ -74,7 +78,7 @@ def main() -> None:
     pdf = parser.parse_args().kind == "pdf"
     if pdf and not (shutil.which("latexmk") and shutil.which("xelatex")):
         raise SystemExit(f"The PDF needs XeLaTeX and latexmk. On Debian: apt-get install {_TEX}")
-    print("Running every chapter. This takes a few minutes.", flush=True)
+    print("Running every chapter. This takes about two minutes.", flush=True)
     started = time.perf_counter()
     if not build(ROOT, "latex" if pdf else "html"):
         raise SystemExit("The book did not build: see the messages above.")
