@@ -80,6 +80,14 @@ def test_a_failed_check_in_a_chapter_stops_the_build(sample_chapter, tmp_path):
     assert "AssertionError" in done.stderr
 
 
+def test_printed_text_is_whole_however_the_kernel_sends_it(sample_chapter, tmp_path):
+    notebook = notebooks.read(sample_chapter)
+    pieces = r'for piece in ["a", "b\n\n", "c"]: print(piece, end="", flush=True)'
+    notebook.cells.append(nbformat.v4.new_code_cell(pieces))
+    nbformat.write(notebook, tmp_path / "sample.ipynb")
+    assert built_page(tmp_path).select_one(".output.stream pre").text == "ab\n\nc\n"
+
+
 @pytest.mark.parametrize(
     ("remote", "address"),
     [

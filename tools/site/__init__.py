@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from myst_nb.core.execute.inline import ModifiedNotebookClient
 from sphinx.application import Sphinx
 
 from tools import kernels
@@ -33,6 +34,8 @@ def slow_chapters_early(app: Sphinx, env: object, pages: list[str]) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     kernels.configure()
+    # A kernel sends printed text in pieces, cut by a timer. MyST-NB would end a line at each cut.
+    ModifiedNotebookClient.coalesce_streams = True
     for part in (cells, explorers, markup, numbering, printing, repository):
         part.setup(app)
     app.setup_extension("tools.site.links")
