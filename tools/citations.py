@@ -36,13 +36,13 @@ def cite(keys: list[str], in_brackets: bool) -> str:
 
 
 def bibliography() -> str:
-    """Every entry, as a list in the order of the authors."""
-    lines = []
-    for entry in entries().values():
+    """Every entry, in the order of the authors, with its key as its label."""
+    texts = {}
+    for label, entry in entries().items():
         fields = entry.fields
         parts = [f"**{', '.join(_surnames(entry))} ({fields['year']})**"]
         parts += [_plain(fields[key]) for key in ("title", "howpublished", "note") if key in fields]
         if address := f"https://doi.org/{fields['doi']}" if "doi" in fields else fields.get("url"):
             parts.append(f"<{address}>")
-        lines.append(f"- {'. '.join(parts)}")
-    return "\n".join(sorted(lines))
+        texts[label] = ". ".join(parts)
+    return "\n\n".join(f"({label})=\n{texts[label]}" for label in sorted(texts, key=texts.get))

@@ -1,7 +1,7 @@
 """Turn an author's links and citations into links that JupyterLab can follow, and back.
 
     [text](#label)    [text](../part/chapter.ipynb#cell-id=label)
-    {cite:t}`key`     [Author (year)](../appendix/references.md "cite:t key")
+    {cite:t}`key`     [Author (year)](../appendix/references.md#label=key "cite:t key")
     {eq}`label`       [equation in ...](../part/chapter.ipynb#cell-id=label "eq label")
 
 JupyterLab resolves an equation of the same page by itself.
@@ -75,7 +75,7 @@ class Linker:
             self.faults += [f"book/references.bib has no key {key!r}" for key in unknown]
             return None
         text = citations.cite(names, in_brackets=not role.startswith("cite:t"))
-        return f'[{text}]({self._path(REFERENCES)} "{role} {keys}")'
+        return f'[{text}]({self._path(REFERENCES)}#label={names[0]} "{role} {keys}")'
 
     def _path(self, page: Path) -> str:
         return Path(os.path.relpath(page, self.page.parent)).as_posix()

@@ -36,7 +36,8 @@ def places() -> dict[str, links.Place]:
     found = {}
     for page in find(".ipynb", ".md"):
         text = page.read_text(encoding="utf-8")
-        found |= _places(page, text if page.suffix == ".md" else _prose(json.loads(text)))
+        prose = links.restore(text) if page.suffix == ".md" else _prose(json.loads(text))
+        found |= _places(page, prose)
     return found
 
 

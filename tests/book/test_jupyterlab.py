@@ -18,6 +18,7 @@ from tools import ROOT, students
 
 # The settings are Binder's, from .jupyter, except that it looks for no news or updates.
 SETTINGS = {"apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False}}
+LAPTOP = {"width": 1280, "height": 720}
 RECORD_MESSAGES = """
 window.sent = [];
 const send = WebSocket.prototype.send;
@@ -133,9 +134,23 @@ def follow(page, selector):
     return text
 
 
+def expect_to_rest_at_the_top(place, below=0):
+    """Wait until `place` has stayed for two seconds near the top of its tab, or `below` it."""
+    place.page.wait_for_function(
+        """([place, below, watch]) => {
+            const tab = jupyterapp.shell.currentWidget.content.node;
+            const gap = place.getBoundingClientRect().top - tab.getBoundingClientRect().top - below;
+            watch.since = gap >= 0 && gap < 100 ? (watch.since ?? Date.now()) : null;
+            return watch.since && Date.now() - watch.since > 2000;
+        }""",
+        arg=[place.element_handle(), below, {}],
+    )
+
+
 @pytest.mark.parametrize("folder", ["", "students/"], ids=["book", "students"])
 def test_a_link_leads_to_its_place_in_another_chapter(lab, folder):
     page = lab(f"{folder}book/replication/example_1.ipynb")
+    page.set_viewport_size(LAPTOP)
     reveal(page, "#cell-id=thm-3-4")
     follow(page, "a[href$=thm-3-4]")
     page.wait_for_url(f"**/tree/{folder}book/theorems/periodic_budget.ipynb")
@@ -147,20 +162,22 @@ def test_a_link_leads_to_its_place_in_another_chapter(lab, folder):
         }"""
     )
     expect(page.get_by_text("Mode: Command")).to_be_visible()
-    # While a chapter is first drawn its cells move, so the exact place is asked of a second visit.
-    page.get_by_role("tab", name="example_1.ipynb").click()
-    page.wait_for_url("**/example_1.ipynb")
-    follow(page, "a[href$=thm-3-4]")
     target = current(page).locator(".jp-Cell.jp-mod-selected .myst", has_text="Theorem 3.4 (")
-    expect(target).to_be_in_viewport()
+    expect_to_rest_at_the_top(target)
+
+    page.mouse.move(700, 400)
+    page.mouse.wheel(0, -300)
+    expect_to_rest_at_the_top(target, below=300)  # the reader is free to scroll away
 
 
-def test_a_citation_names_its_authors_and_leads_to_the_references(lab):
+def test_a_citation_names_its_authors_and_leads_to_its_entry(lab):
     page = lab("book/index.ipynb")
+    page.set_viewport_size(LAPTOP)
     reveal(page, "cite:t tung2025")
     assert follow(page, "a[href*='references.md']") == "Tung and Chen (2025)"
-    entry = current(page).locator("li", has_text="Optimal Designs for Gamma Degradation Tests")
+    entry = current(page).locator("p", has_text="Optimal Designs for Gamma Degradation Tests")
     expect(entry).to_contain_text("Tung, Chen (2025)")
+    expect_to_rest_at_the_top(entry)
 
 
 def test_a_solution_stays_folded_until_it_is_asked_for(lab):

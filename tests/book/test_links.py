@@ -59,7 +59,7 @@ def test_a_page_is_stored_for_jupyterlab_and_its_links_land(page, known):
         ("{eq}`far`", '[(equation in “There”)](../two/there.ipynb#cell-id=far "eq far")'),
         (
             "{cite:t}`tung2025`",
-            '[Tung and Chen (2025)](../appendix/references.md "cite:t tung2025")',
+            '[Tung and Chen (2025)](../appendix/references.md#label=tung2025 "cite:t tung2025")',
         ),
         ("```{note}\n[a](#far)\n```", "```{note}\n[a](../two/there.ipynb#cell-id=far)\n```"),
         ("`[a](#far)` and ``{cite:t}`tung2025` ``", None),
