@@ -32,6 +32,7 @@ sphinx:
   config:
     language: en
     html_static_path: [book/_static]
+    html_context: {default_mode: auto}  # unset, it is an error in the console on a first visit
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     # A page's label is also its file name, which MyST finds ambiguous. It takes the label.

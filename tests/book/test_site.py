@@ -114,6 +114,7 @@ def watched(browser, viewport, home):
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_reads_well_on_a_phone(browser, served_site, name):
     page, trouble = watched(browser, PHONE, served_site)
+    page.on("console", lambda said: said.type == "error" and trouble.append(said.text))
     with page:
         open_page(page, f"{served_site}{name}.html")
         page.evaluate(UNFOLD)
