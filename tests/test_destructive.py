@@ -240,3 +240,25 @@ def test_times_that_are_nearly_one_do_not_contradict_a_given_start():
     hours, wear = [1156] * 6 + [1132], [9.1, 10.4, 9.8, 10.9, 9.5, 10.2, 16]
     table = pd.DataFrame({"hours": hours, "wear": wear})
     assert gdt.read_readings(table, layout="destructive", start=0).direction == "rising"
+
+
+def test_a_spread_that_fits_as_0_does_not_narrow_the_interval(shared_data):
+    """α has no upper limit here, and a search that starts from it can stay on that level ground."""
+    readings = gdt.read_readings(
+        shared_data / "AdhesiveBondB.csv", layout="destructive", stress="DegreesC"
+    )
+    form = {"path": "power", "link": "arrhenius", "use": 25, "warn": False}
+    fits = [gdt.fit(readings, units_differ=differ, **form) for differ in (False, True)]
+    alike, varied = (x.quantile(threshold=x.threshold(40), fixed_level=True) for x in fits)
+    assert varied.low < 1.005 * alike.low and varied.high > 0.995 * alike.high
+
+
+def test_a_spread_that_explains_all_the_scatter_is_named_as_the_cause():
+    ages, rng = np.repeat([900, 1000], 15), np.random.default_rng(0)
+    wear = ages * 0.01 / stats.gamma.ppf(np.tile(np.arange(0.5, 15) / 15, 2), 4, scale=1 / 4)
+    table = pd.DataFrame({"hours": ages, "wear": wear})
+    with pytest.raises(ValueError, match="break some younger units"):
+        gdt.fit(gdt.read_readings(table, layout="destructive", start=0), units_differ=True)
+    young = pd.DataFrame({"hours": 20, "wear": rng.gamma(1, 0.2, 15)})
+    more = gdt.read_readings(pd.concat([young, table]), layout="destructive", start=0)
+    assert gdt.fit(more, units_differ=True, warn=False).process.unit_spread > 0.2

@@ -210,7 +210,7 @@ def test_changing_an_input_removes_the_old_answer():
         ({"acceleration": "0.6", **HEAT, "link": "eyring"}, "link"),
         ({"acceleration": "0.6; 1", **HEAT}, "link"),
         ({"stress_range": "60,120"}, "stress_range"),
-        ({"destructive": True, "unit_spread": "0.2"}, "unit_spread"),
+        ({"destructive": True, "unit_spread": "0.2", "max_duration": "30"}, "max_duration"),
         ({"upload": b""}, "No file has been uploaded"),
         ({"upload": NO_START, "header_row": "top"}, "header_row"),
         ({"upload": NO_START, "start": "100"}, "(fails_at) is"),
@@ -220,3 +220,9 @@ def test_bad_input_gets_a_message_and_no_plan(inputs, cause):
     shown = answer(**inputs).result.value
     assert "No plan." in shown and cause in shown
     assert "<img" not in shown
+
+
+def test_the_form_plans_for_an_unknown_start_without_a_pilot():
+    shown = answer(start_guess="90", noise="0.5").result.value
+    process = gdt.GammaProcess(alpha=0.03, gamma=-5.3, noise=0.5, start=90)
+    assert assert_shows(shown, process, LIFE).times[0] == 0

@@ -141,6 +141,15 @@ class Profile:
         scale = LOG if name == LIFE else self.family.scales[name]
         by_ratio, run = scale.positive and not scale.may_be_zero, np.arange(1)
         peak, edge = self._peak.item(), (self._peak - self.floor(name)).item() ** 0.5
+        logged = [x.logged and other != name for other, x in self.family.scales.items()]
+        vague = (np.diag(wide) > 4) & logged
+
+        def highest(value: float, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            tops = [self._best_at(name, value, start, run, axes)]
+            if vague.any():  # the likelihood may be level there, and yet rise further down
+                lower = np.where(vague, self.points - 4, tops[0][1])
+                tops.append(self._best_at(name, value, lower, run, axes))
+            return max(tops, key=lambda top: top[0].item())
 
         def limit(sign: int) -> float:
             tried = {0.0: (-edge, self.points)}
@@ -163,7 +172,7 @@ class Profile:
             def beyond(far: float) -> float:
                 """The root of the drop, which is nearly linear, less that at a limit."""
                 if far not in tried:
-                    height, point = self._best_at(name, value_at(far), start_for(far), run, axes)
+                    height, point = highest(value_at(far), start_for(far))
                     tried[far] = min(max(peak - height.item(), 0), 1e6) ** 0.5 - edge, point
                 return tried[far][0]
 

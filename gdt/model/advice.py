@@ -33,7 +33,7 @@ def findings(
     evidence = f"likelihood ratio {check.statistic:.1f}, {_p(check)}, against no spread"
     if model.unit_spread == 0:
         return [("units", "no more unlike than chance makes them: the fit is that with no spread")]
-    if data.destructive:
+    if isinstance(data, Readings) and data.destructive:
         evidence += "; a broken unit shows this only through how the scatter grows with age"
     return [("units", f"{verdict} ({evidence})")]
 

@@ -13,7 +13,7 @@ from gdt.model import rounding
 from gdt.model.cells import sort_into_cells
 from gdt.model.censoring import censored
 from gdt.model.checks import Check
-from gdt.model.gauge import resolution_of, through_gauge
+from gdt.model.gauge import noise_of, resolution_of, through_gauge
 from gdt.model.noise import Blurred
 from gdt.model.process import GammaProcess
 from gdt.model.sample import Sample
@@ -71,11 +71,9 @@ def statistic(uniform: np.ndarray) -> np.ndarray:
 
 
 def quick_runs(model: Model, increments: int) -> int:
-    """How many bootstrap runs take a few seconds, up to the usual 2,000."""
-    cost = 1
-    if isinstance(model, GammaProcess):
-        cost = 5000 if model.noise else 30 if model.unit_spread or model.links else 1
-    return min(2000, 6_000_000 // (cost * increments))
+    """How many bootstrap runs take a few seconds, up to the usual 2,000. With noise, none do."""
+    cost = 30 if isinstance(model, GammaProcess) and (model.unit_spread or model.links) else 1
+    return 0 if noise_of(model) else min(2000, 6_000_000 // (cost * increments))
 
 
 def bootstrap(model: Model, readings: Readings, runs: int, seed: int) -> Check:

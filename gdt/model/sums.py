@@ -41,7 +41,7 @@ class IntervalSums(Tabular):
     count: np.ndarray
     total: np.ndarray
     log_total: np.ndarray
-    stress, destructive = None, False
+    stress = None
 
     def __init__(
         self,

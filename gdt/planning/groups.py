@@ -82,7 +82,7 @@ def _beside_use(layout: Layout) -> Iterator[Layout]:
 def _first_layouts(kind: Kind, score: Score) -> Iterator[Layout]:
     """One for each number of levels, and each pattern of times, that is worth trying."""
     stresses = len(kind.spans)
-    extra = stresses > 1 or (stresses and score.cases > 1)
+    extra = stresses > 1 or (stresses and score.cases > 1 and not kind.compromise)
     for levels in range(stresses + 1, stresses + 2 + bool(extra)):
         for stages in _first_stages(kind, levels, score.stationary):
             first = Layout(np.inf, kind, np.ones(1), tuple(stages), np.zeros((levels, stresses)))

@@ -138,13 +138,14 @@ class Layout:
             found += [(visit == middle, MIDDLE), (visit == each - 1, MIDDLE / 2)]
         return found
 
-    def crowding(self, places: np.ndarray) -> Values:
-        """A penalty for levels of two stresses that nearly lie on one line.
+    def penalty(self, places: np.ndarray) -> Values:
+        """For a step down, and for levels of two stresses that nearly lie on one line.
 
         The life can often be estimated best from such levels, but the two effects could not be.
         """
         if len(self.kind.spans) < 2:
-            return np.zeros(len(places))
+            falls = np.maximum(-np.diff(places, axis=1), 0) * self.kind.stepped
+            return 1e4 * (falls**2).sum(axis=(1, 2))
         centred = places - places.mean(axis=1, keepdims=True)
         area = np.sqrt(np.abs(np.linalg.det(centred.swapaxes(1, 2) @ centred)))
         return np.maximum(1 - area / _LEAST_AREA, 0) ** 2

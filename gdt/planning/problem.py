@@ -29,7 +29,7 @@ _LIFE = "gdt.VOptimality(threshold=..., p=...)"
 def breaks_units(source: Model | Fit) -> bool:
     """Whether a test is destructive by default: its pilot was, or its start is unknown."""
     if isinstance(source, Fit):
-        return source.data.destructive
+        return isinstance(source.data, Readings) and source.data.destructive
     return isinstance(source, Model) and source.start_unknown
 
 

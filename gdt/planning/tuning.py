@@ -71,7 +71,7 @@ class Tuner:
         """Those of each row of points, under each model."""
         units, lengths, places = self.decode(x)
         plans = self.layout.schedule(lengths, self.layout.levels(places))
-        return self.score.of_groups(units, plans) + self.layout.crowding(places)[:, None]
+        return self.score.of_groups(units, plans) + self.layout.penalty(places)[:, None]
 
     def at(self, x: np.ndarray, score: float) -> Layout:
         """The layout at one point."""
@@ -146,8 +146,8 @@ def on_time_grid(score: Score, layout: Layout) -> Layout:
         plans = layout.schedule(tried * step, np.repeat(levels[None], len(tried), axis=0))
         scores = score.combine(score.of_groups(layout.units[None], plans))[0]
         if not scores.min(initial=np.inf) < best - 1e-12:
-            crowding = layout.crowding(layout.places[None])[0]
-            return replace(layout.timed(now * step), score=best + crowding)
+            penalty = layout.penalty(layout.places[None])[0]
+            return replace(layout.timed(now * step), score=best + penalty)
         now, best = tried[scores.argmin()], scores.min()
 
 
@@ -179,5 +179,5 @@ def with_other_levels(score: Score, layout: Layout) -> Layout:
 def _best_levels(score: Score, layout: Layout, tried: np.ndarray) -> Layout:
     plans = layout.schedule(np.tile(layout.lengths, (len(tried), 1)), tried)
     scores = score.combine(score.of_groups(layout.units[None], plans))[0]
-    crowding = layout.crowding(layout.places[None])[0]
-    return replace(layout, score=scores.min() + crowding, settings=tried[scores.argmin()])
+    penalty = layout.penalty(layout.places[None])[0]
+    return replace(layout, score=scores.min() + penalty, settings=tried[scores.argmin()])

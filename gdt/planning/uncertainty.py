@@ -77,7 +77,7 @@ class OnAverage:
                 return processes, weights
         raise ValueError(
             "covariance is so wide that it allows impossible parameters; "
-            "run a larger pilot, or give ranges with WorstCase."
+            "run a larger pilot, or give ranges with WorstCase (--alpha-range and the like)."
         )
 
 

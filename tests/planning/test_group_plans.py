@@ -220,3 +220,12 @@ def test_a_design_outside_the_range_of_stress_is_told_so():
     for ends, outside in [((70, 120), True), ((60, 100), True), ((60, 120), False)]:
         report = gdt.evaluate(OVEN, LIFE, usual, COSTS, stress_range=ends)
         assert any("outside the range" in text for text in report.warnings) == outside
+
+
+@pytest.mark.parametrize("power", [None, 0.6])
+def test_a_robust_stepped_compromise_has_three_rising_levels(power):
+    process = OVEN.but(power=power, gamma=-9 if power is None else -6)
+    unsure = gdt.OnAverage(covariance=np.diag(np.square(process.parameters) / 200))
+    options = {"max_chambers": 1, "compromise": True, "uncertainty": unsure}
+    levels = gdt.optimal_plan(process, LIFE, COSTS, **HOT, **options).design.stress.ravel()
+    assert np.unique(levels).size == 3 and (np.diff(levels) >= 0).all()
