@@ -136,8 +136,8 @@ def solve(problem: Problem, earlier: dict[int | None, Design] | None = None) -> 
         return Optimum(design, criterion.value(model, design), _NUMERICAL)
 
     def best_for(model: Model, case: int | None = None) -> Optimum:
-        if design := best_two_levels(model, criterion, kind):
-            return Optimum(design, criterion.value(model, design), _NUMERICAL)
+        if quick := best_two_levels(model, criterion, kind):
+            return Optimum(*quick, _NUMERICAL)
         proved = not problem.grouped and proved_optimum(
             model, criterion, limits, problem.schedule, integer
         )

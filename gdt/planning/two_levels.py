@@ -34,8 +34,8 @@ class Grids(NamedTuple):
     inspections: Values
 
 
-def best_two_levels(model: Model, criterion: Criterion, kind: Kind) -> Design | None:
-    """The best design found, or None where the problem needs the general search."""
+def best_two_levels(model: Model, criterion: Criterion, kind: Kind) -> tuple[Design, float] | None:
+    """The best design found, with its φ; or None where the problem needs the general search."""
     special = kind.stepped or kind.destructive or kind.compromise or kind.limits.time_step
     if special or len(kind.spans) != 1 or not is_the_papers_at_each_level(model):
         return None
@@ -54,7 +54,7 @@ class _Search:
         self.settings = kind.spans[0].settings()
         self.x = process.links[0].scaled(self.settings)
         log_factors = np.clip(process.acceleration[0] * self.x, -200, 200)
-        self.alphas = process.alpha * np.exp(log_factors * self.clock)
+        self.alpha, self.alphas = process.alpha, process.alpha * np.exp(log_factors * self.clock)
         self.q_short = q(self.alphas * self.step)
         contrasts = criterion._contrasts(process)
         self.contrasts = None if contrasts is None else contrasts * [process.alpha, 1, 1]
@@ -67,7 +67,7 @@ class _Search:
 
     @np.errstate(all="ignore")
     def loss(self, at: Grids, spent: Values = 1.0) -> np.ndarray:
-        """φ, up to a factor, if this share of the spare time is spent.
+        """φ, if this share of the spare time is spent.
 
         It comes from eliminating c from Σ n(S·uuᵀ + K·vvᵀ), as in the chapter on accelerated tests.
         """
@@ -83,7 +83,7 @@ class _Search:
         shape, mean, x = s_low + s_high, k_low + k_high, self.x[at.low]
         s_share, k_share, gap = self.clock * s_high / shape, k_high / mean, self.x[at.high] - x
         squares = (s_low * s_share + k_low * k_share) * gap**2
-        total = 1 / (shape * mean * squares) if self.contrasts is None else 0.0
+        total = self.alpha**2 / (shape * mean * squares) if self.contrasts is None else 0.0
         for u, v, w in () if self.contrasts is None else self.contrasts:
             lever = (self.clock * u + v) * x - w + gap * (u * s_share + v * k_share)
             total = total + u * u / shape + v * v / mean + lever * lever / squares
@@ -132,7 +132,7 @@ class _Search:
         split = at.high_units * _whole(n, 2, self.most_units) / at.units + split * by.high_units
         return self.allowed(at.low + low * by.low, at.high + high * by.high, split, n, m)
 
-    def run(self) -> Design | None:
+    def run(self) -> tuple[Design, float] | None:
         loss, centres = self.best(self.coarse())
         sizes = np.hstack([np.full((len(loss), 2), self.settings.size), centres[:, 2:]])
         strides, margin = np.ceil(sizes * [0.06, 0.15, 0.4, 0.08, 0.3]), 0.5
@@ -147,7 +147,9 @@ class _Search:
         best = self.allowed(*centres[loss.argmin()])
         # Where waiting does harm, money should be left over, and time cannot simply take it.
         shorter = self.loss(best, np.array([0.999, 0.5, 0.1, 0.01, 0]))
-        return None if loss.min() == np.inf or shorter.min() < loss.min() else self.design(best)
+        if (least := float(loss.min())) == np.inf or shorter.min() < least:
+            return None
+        return self.design(best), least
 
     def design(self, at: Grids) -> Design:
         short, free, length = self.stages(at)

@@ -17,7 +17,9 @@ from tests.planning.test_group_plans import COSTS, HOT, LIFE, OVEN
 
 def quick(process, criterion, costs, **options):
     kind = Problem(source=process, criterion=criterion, costs=costs, **options).kind()
-    return best_two_levels(process, criterion, kind)
+    design, objective = best_two_levels(process, criterion, kind) or (None, None)
+    assert design is None or objective == pytest.approx(criterion.value(process, design), rel=1e-8)
+    return design
 
 
 @pytest.fixture
