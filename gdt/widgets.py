@@ -32,7 +32,7 @@ _PARAMETERS: _Fields = {
     "power": ("Power, if the path curves", ""),
     "unit_spread": ("Spread, if units differ", ""),
     "acceleration": ("Acceleration, if stressed", ""),
-    "start_guess": ("Start, if the test estimates it", ""),
+    "start_guess": ("Guess at an unknown start", ""),
     "threshold": ("Wear at failure", "20"),
 }
 _FILE: _Fields = {

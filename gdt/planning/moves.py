@@ -16,6 +16,7 @@ _MOST_STAGES = 8  # where the order of the intervals matters
 
 
 def neighbours(layout: Layout, stationary: bool, whole: bool) -> Iterator[Layout]:
+    """With other stages and, if the units are `whole`, with one more, one fewer or one moved."""
     duration, limits = layout.counts @ layout.lengths, layout.limits
     for stages in () if layout.kind.destructive else _other_stages(layout, stationary):
         other = replace(layout, stages=stages)
