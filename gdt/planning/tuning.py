@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from itertools import product
 
@@ -152,9 +151,9 @@ def on_time_grid(score: Score, layout: Layout) -> Layout:
 
 
 def _beside(level: float, settings: np.ndarray) -> np.ndarray:
-    """The settings on either side of a level, or the one that it is at."""
-    place = round(np.interp(level, settings, np.arange(settings.size)), 6)
-    return np.unique(settings[[math.floor(place), math.ceil(place)]])
+    """The two settings nearest a level, so that levels which have met can be kept apart."""
+    above = np.clip(np.searchsorted(settings, level), 1, settings.size - 1)
+    return settings[above - 1 : above + 1]
 
 
 def with_round_levels(score: Score, layout: Layout) -> Layout:

@@ -7,8 +7,10 @@ import pytest
 
 import gdt
 from gdt.planning import solve
-from gdt.planning.layout import Span
+from gdt.planning.layout import Layout, Span, Stage
 from gdt.planning.problem import Problem
+from gdt.planning.score import Score
+from gdt.planning.tuning import with_round_levels
 from gdt.planning.two_levels import best_two_levels
 from tests.planning import brute_groups as brute
 from tests.planning.random_stress import KINDS, evolved, problem
@@ -93,3 +95,12 @@ def test_settings_are_round_and_keep_the_ends():
     assert Span(*OVEN.links, 40.5, 120).settings().tolist() == [40.5, *range(41, 121)]
     volts = Span(OVEN.links[0]._replace(name="power", use=5), 5, 10).settings()
     assert volts.size > 50 and np.array_equal(volts, volts.round(2))
+
+
+def test_levels_that_meet_at_the_end_of_the_range_get_two_settings():
+    """A stress that slows the wear can draw both free levels to the level of use."""
+    options = {"source": OVEN, "criterion": LIFE, "costs": COSTS, **HOT}
+    kind, stages = Problem(**options).kind(), (Stage(1, 2000.0),)
+    met = Layout(np.inf, kind, np.array([18.0, 1]), stages, np.zeros((2, 1)))
+    apart = with_round_levels(Score([OVEN], LIFE, np.ones(1)), met)
+    assert apart.settings.ravel().tolist() == [40, 41] and apart.score < np.inf
