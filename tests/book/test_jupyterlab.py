@@ -134,16 +134,16 @@ def follow(page, selector):
     return text
 
 
-def expect_to_rest_at_the_top(place, below=0):
-    """Wait until `place` has stayed for two seconds near the top of its tab, or `below` it."""
+def expect_to_rest(place, low=0, high=100):
+    """Wait until `place` has stayed for two seconds this many pixels below the top of its tab."""
     place.page.wait_for_function(
-        """([place, below, watch]) => {
+        """([place, low, high, watch]) => {
             const tab = jupyterapp.shell.currentWidget.content.node;
-            const gap = place.getBoundingClientRect().top - tab.getBoundingClientRect().top - below;
-            watch.since = gap >= 0 && gap < 100 ? (watch.since ?? Date.now()) : null;
+            const gap = place.getBoundingClientRect().top - tab.getBoundingClientRect().top;
+            watch.since = gap >= low && gap < high ? (watch.since ?? Date.now()) : null;
             return watch.since && Date.now() - watch.since > 2000;
         }""",
-        arg=[place.element_handle(), below, {}],
+        arg=[place.element_handle(), low, high, {}],
     )
 
 
@@ -163,11 +163,12 @@ def test_a_link_leads_to_its_place_in_another_chapter(lab, folder):
     )
     expect(page.get_by_text("Mode: Command")).to_be_visible()
     target = current(page).locator(".jp-Cell.jp-mod-selected .myst", has_text="Theorem 3.4 (")
-    expect_to_rest_at_the_top(target)
+    expect_to_rest(target)
 
     page.mouse.move(700, 400)
-    page.mouse.wheel(0, -300)
-    expect_to_rest_at_the_top(target, below=300)  # the reader is free to scroll away
+    # The reader is free to scroll away. How far the place moves depends on which cells are drawn.
+    page.mouse.wheel(0, 500)
+    expect_to_rest(target, low=-10_000, high=-20)
 
 
 def test_a_citation_names_its_authors_and_leads_to_its_entry(lab):
@@ -177,7 +178,7 @@ def test_a_citation_names_its_authors_and_leads_to_its_entry(lab):
     assert follow(page, "a[href*='references.md']") == "Tung and Chen (2025)"
     entry = current(page).locator("p", has_text="Optimal Designs for Gamma Degradation Tests")
     expect(entry).to_contain_text("Tung, Chen (2025)")
-    expect_to_rest_at_the_top(entry)
+    expect_to_rest(entry)
 
 
 def test_a_solution_stays_folded_until_it_is_asked_for(lab):
