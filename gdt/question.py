@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from gdt.costs import Costs
-from gdt.criteria import AOptimality, Criterion, DOptimality, VOptimality
+from gdt.criteria import AOptimality, Criterion, DOptimality, VOptimality, life_if_any
 from gdt.design import Design
 from gdt.errors import bad, say
 from gdt.inference.fitting import fit
 from gdt.inference.result import Fit
 from gdt.model.process import GammaProcess
 from gdt.model.seam import Model
+from gdt.planning.problem import breaks_units
 from gdt.planning.uncertainty import OnAverage, WorstCase
 from gdt.progress import working
 from gdt.readings import Readings
@@ -77,10 +78,7 @@ class Question:
             level_itself = start * float(level[:-1]) / 100 if isinstance(level, str) else level
             if not (threshold := abs(level_itself - start)):
                 raise bad("fails_at", level, "the level at failure, not the start itself")
-        if threshold is None:
-            return None
-        p, fixed = self.options.get("quantile", 0.1), isinstance(level, float)
-        return VOptimality(threshold=threshold, p=p, fixed_level=fixed)
+        return life_if_any(threshold, self.options.get("quantile", 0.1), isinstance(level, float))
 
     @property
     def criterion(self) -> Criterion:
@@ -101,8 +99,7 @@ class Question:
     @property
     def destructive(self) -> bool:
         """Whether the test breaks its units: as asked, or as the pilot or the start implies."""
-        pilot = self.readings is not None and self.readings.destructive
-        return bool(self.options.get("destructive") or pilot or self.process.start_unknown)
+        return bool(self.options.get("destructive") or breaks_units(self.fit or self.process))
 
     @cached_property
     def design(self) -> Design:

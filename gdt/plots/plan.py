@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
-from gdt.design import Design, schedules
+from gdt.design import Design, schedules, stress_in_words
 from gdt.model.seam import Model
 from gdt.plots.style import BLUE, INK, RED, colour, dashes, styled
 from gdt.reports.wording import size
@@ -54,7 +54,7 @@ def _groups(process: Model, design: Design, ax: Axes) -> None:
         ((_, plan),) = schedules(longest)
         fine = plan._replace(counts=np.full(plan.counts.size, 60.0)).singly()
         time, wear = np.append(0, fine.end), np.append(0, process.wear_under(fine)[1])
-        levels = [" and ".join(f"{x:g}" for x in row) for _, row in longest._steps()]
+        levels = [stress_in_words(row) for _, row in longest._steps()]
         label = f"Stress {', then '.join(levels)}" if levels else "Typical wear"
         units = "" if design.destructive else f": {sum(group.units for group in groups):,} units"
         ax.plot(time, wear, color=colour(i), linestyle=dashes(i), label=label + units)
