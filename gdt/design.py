@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,7 +17,8 @@ from gdt.schedule import Groups, Schedule, checked_times
 ROUNDING = 1e-12  # relative slack on a budget or a minimum interval, for floating point alone
 
 
-def _count(value: float) -> float:
+def as_count(value: float) -> float:
+    """A number of units or inspections: an int, if it is whole."""
     return int(value) if float(value).is_integer() else float(value)
 
 
@@ -51,9 +53,9 @@ class Design(Tabular):
     def _from_stages(
         cls, units: float, stages: Iterable[tuple[float, float]], stress: ArrayLike | None = None
     ) -> Design:
-        kept = tuple((_count(count), float(end)) for count, end in stages if count > 0)
+        kept = tuple((as_count(count), float(end)) for count, end in stages if count > 0)
         return cls(
-            _count(at_least("units", units, 1)), kept, (), _checked_stress(stress, len(kept))
+            as_count(at_least("units", units, 1)), kept, (), _checked_stress(stress, len(kept))
         )
 
     @classmethod
@@ -156,7 +158,7 @@ class Design(Tabular):
     @property
     def inspections(self) -> float:
         """The number of inspections of each unit, m; the most, if groups differ in it."""
-        return _count(max(sum(count for count, _ in group._stages) for group in self.groups))
+        return as_count(max(sum(count for count, _ in group._stages) for group in self.groups))
 
     @property
     def visits(self) -> float:
@@ -180,6 +182,11 @@ class Design(Tabular):
         """Each distinct level of stress, in a row; no rows and no columns if there is none."""
         rows = sorted({row for group in self.groups for row in group._stress})
         return np.array(rows) if rows else np.empty((0, 0))
+
+    @property
+    def _readings(self) -> int:
+        """How many there are, with any fractions rounded up."""
+        return sum(math.ceil(group.units) * math.ceil(group.inspections) for group in self.groups)
 
     @property
     def _plain(self) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 from gdt.costs import Costs
 from gdt.criteria import AOptimality, Criterion, DOptimality, VOptimality, life_if_any
 from gdt.design import Design
-from gdt.errors import bad, say
+from gdt.errors import bad
 from gdt.inference.fitting import fit
 from gdt.inference.result import Fit
 from gdt.model.process import GammaProcess
@@ -133,21 +133,8 @@ class Question:
     def _uncertainty(self) -> OnAverage | WorstCase | None:
         if self.fit and self.options.get("on_average"):
             return OnAverage(covariance=self.fit.covariance)
-        ranges: dict[str, Any] = {}
-        if self.fit and self.options.get("worst_case"):
-            intervals = self.fit.intervals(**self.given("level"))
-            ranges = {
-                name: ends[1:] for name, ends in intervals.items() if hasattr(WorstCase, name)
-            }
-            if slopes := [
-                x[1:] for name, x in intervals.items() if name.startswith("acceleration")
-            ]:
-                ranges["acceleration"] = slopes
         typed = self.given(*(f"{name}_range" for name in signature(WorstCase).parameters))
-        ranges |= {name.removesuffix("_range"): ends for name, ends in typed.items()}
-        for name, ends in ranges.items():
-            endless = not np.isfinite(ends).all() or (name in ("alpha", "power") and ends[0] == 0)
-            if endless and f"{name}_range" not in typed:
-                fault = f"The pilot leaves {name} without a limit, so there is no worst case"
-                raise ValueError(say(f"{fault}; add `{name}_range`, with the values you believe."))
+        ranges = {name.removesuffix("_range"): ends for name, ends in typed.items()}
+        if self.fit and self.options.get("worst_case"):
+            return WorstCase._of(self.fit, self.options.get("level", 0.95), ranges)
         return WorstCase(**ranges) if ranges else None

@@ -185,7 +185,7 @@ class Fit(Tabular):
             at = [list(self.process.scales).index(name) for name in names]
             error = np.sqrt((x @ self.covariance[np.ix_(at, at)] * x).sum(axis=1, keepdims=True))
             reach = ndtri((1 + probability("level", level)) / 2) * np.array([0, -1, 1])
-            logs = (x @ self.process.acceleration)[:, None] + error * reach
+            logs = (x @ np.take(self.process.parameters, at))[:, None] + error * reach
         factors = np.exp(np.where(x.any(axis=1, keepdims=True), logs, 0)).tolist()
         pairs = zip(levels.tolist(), factors, strict=True)
         return {tuple(row): Interval(value, *sorted(ends)) for row, (value, *ends) in pairs}

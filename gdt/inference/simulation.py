@@ -100,7 +100,7 @@ def simulate(
     if rounded and censor_below is None:
         model = as_fitted(model, blank)
     model = life._tied(model, model) if life else model
-    if blank.end.size + blank.unaged.shape[1] < (least := len(model.scales)):
+    if design._readings < (least := model.fewest_readings):
         raise ValueError(f"The design has too few readings to refit; give from {least} up.")
     model.require_enough(design)
     covariance = invert(fisher_information(model, design))[0]

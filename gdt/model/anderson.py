@@ -81,7 +81,7 @@ def bootstrap(model: Model, readings: Readings, runs: int, seed: int) -> Check:
     runs, rng = whole("runs", runs, 19), np.random.default_rng(whole("seed", seed, 0))
     if not isinstance(model, GammaProcess):
         raise ValueError(_ONLY_GAMMA)
-    if (size := readings.end.size) <= len(model.scales):
+    if (size := readings.end.size) <= model.fewest_readings:
         raise ValueError(f"{size} increments leave nothing to test the fit; add readings.")
     marks = readings._marks
     if marks and (marks.side.any() or marks.scatter or np.any(marks.unaged_side)):

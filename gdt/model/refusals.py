@@ -98,7 +98,7 @@ def _step(data: Readings, limits: object) -> float:
 def require_fittable(model: Model, data: Readings | IntervalSums, cells: Any) -> None:
     """Refuse data that are too few, show no wear, or are so smooth that misfit passes for noise."""
     intervals = data.begin.size if isinstance(data, Readings) else int(data.count.sum())
-    if intervals < (least := len(model.scales)):
+    if intervals < (least := model.fewest_readings):
         raise ValueError(
             f"This fit needs {least} increments or more, not {intervals}; add readings."
         )

@@ -64,7 +64,7 @@ class Sample:
                 "A test cannot have a fraction of a unit or of an inspection; "
                 "give whole numbers, or plan with integer=True."
             )
-        require_size(sum(group.units * group.inspections for group in design.groups), "readings")
+        require_size(design._readings, "readings")
         groups = [(units, plan.singly()) for units, plan in schedules(design) if plan.end.any()]
         if not groups:
             raise ValueError("Every unit is broken at time 0, and shows no wear; add later times.")

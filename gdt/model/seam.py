@@ -102,6 +102,11 @@ class Model(ABC):
         return Need()
 
     @property
+    def fewest_readings(self) -> int:
+        """The fewest in all: one for each parameter."""
+        return len(self.scales)
+
+    @property
     def links(self) -> tuple[stress.Link, ...]:
         """A link for each stress that accelerates the wear."""
         return ()

@@ -9,12 +9,11 @@ from functools import cache
 
 from scipy.optimize import brentq
 
-from gdt.design import Design
 from gdt.display import money, share
 from gdt.errors import NoOptimumError, say
 from gdt.planning.plan import Plan
 from gdt.planning.problem import Problem
-from gdt.planning.solve import solve
+from gdt.planning.solve import Earlier, solve
 from gdt.progress import working
 
 _LONGEST_STEP = 3.0  # in the log of the budget
@@ -28,8 +27,8 @@ def least_budget(problem: Problem, wanted: float) -> Plan:
     least += m * costs.visit + costs.chamber
     if least == 0:
         raise NoOptimumError("Every cost is 0, so every plan is free; give the prices.")
-    problem.but(budget=least * (1 + 1e-13)).kind()  # faults that no budget would mend
-    earlier: dict[int | None, Design] = {}
+    kind = problem.but(budget=least * (1 + 1e-13)).kind()  # refuses what no budget would mend
+    earlier: Earlier = {}
     tried: dict[float, Plan] = {}
 
     @cache
@@ -39,7 +38,7 @@ def least_budget(problem: Problem, wanted: float) -> Plan:
                 plan = solve(problem.but(budget=math.exp(log_budget) * (1 + 1e-13)), earlier)
             except NoOptimumError:
                 # A small budget may buy too few groups, or only intervals that a gauge cannot see.
-                small = problem.grouped or (problem.resolution and not tried)
+                small = not kind.plain or (problem.resolution and not tried)
                 if small and log_budget < math.log(least) + _UNSEEN:
                     return _UNSEEN
                 raise
@@ -48,7 +47,7 @@ def least_budget(problem: Problem, wanted: float) -> Plan:
         return math.log(life.precision / wanted)
 
     # Precision goes about as 1/budget. Step that far, and ever further, until it changes sides.
-    near, boldness = math.log(_first_guess(problem, wanted) or least), 1.0
+    near, boldness = math.log(_first_guess(problem, wanted, kind.plain) or least), 1.0
     while True:
         gap = shortfall(near)
         step = math.copysign(min(boldness * max(abs(gap), 1e-3), _LONGEST_STEP), gap or -1)
@@ -68,11 +67,11 @@ def least_budget(problem: Problem, wanted: float) -> Plan:
     return replace(plan, costs=replace(costs, budget=plan.cost))
 
 
-def _first_guess(problem: Problem, wanted: float) -> float | None:
+def _first_guess(problem: Problem, wanted: float, plain: bool) -> float | None:
     """The answer to a problem that is much quicker to solve, if there is one."""
     with suppress(NoOptimumError):
         if problem.uncertainty:
             return least_budget(problem.but(uncertainty=None), wanted).cost
-        if problem.schedule == "aperiodic" and not (problem.model.stationary or problem.grouped):
+        if problem.schedule == "aperiodic" and plain and not problem.model.stationary:
             return least_budget(problem.but(schedule="periodic"), wanted).cost
     return None

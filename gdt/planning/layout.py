@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gdt.design import Design
+from gdt.design import ROUNDING, Design, as_count
 from gdt.model.special import Values
 from gdt.model.stress import Link
 from gdt.schedule import Schedule
@@ -50,11 +49,22 @@ class Kind:
     limits: Constraints
     spans: tuple[Span, ...]
     periodic: bool
+    integer: bool
     destructive: bool
     unaged: bool  # whether breaking units at time 0 tells anything
     ages_apart: bool  # whether a fifth of the units must be broken by about mid-test
     compromise: bool
     max_chambers: float
+
+    @property
+    def plain(self) -> bool:
+        """Whether it is the paper's kind of test: one group of units, read at any times."""
+        return not (self.spans or self.destructive or self.compromise)
+
+    @property
+    def whole(self) -> bool:
+        """If not, the units may be fractions, and so may inspections whose order is free."""
+        return bool(self.integer or self.limits.time_step or not self.plain)
 
     @property
     def stepped(self) -> bool:
@@ -70,7 +80,7 @@ class Kind:
 class Stage(NamedTuple):
     """Equal intervals that follow one another."""
 
-    intervals: int
+    intervals: float
     length: float
     level: int = 0  # in a stepped test
     fewest: int = 0  # intervals
@@ -103,11 +113,21 @@ class Layout:
         return np.array([stage.length for stage in self.stages])
 
     @property
-    def visits(self) -> int:
+    def duration(self) -> float:
+        """The time of the last visit."""
+        return self.counts @ self.lengths
+
+    @cached_property
+    def visits(self) -> Any:
         """The times after 0 at which units are read."""
-        return int(self.counts.sum())
+        return as_count(self.counts.sum())
 
     @property
+    def affordable(self) -> float:
+        """The most units that could follow it."""
+        return self.limits.units(float(self.visits), self.duration)
+
+    @cached_property
     def chambers(self) -> int:
         """How many are paid for."""
         return 1 if self.kind.stepped else len(self.places) + self.kind.middle_level
@@ -123,6 +143,7 @@ class Layout:
         """What the money buys, once the chambers are paid for."""
         return self.kind.limits.with_chambers(self.chambers)
 
+    @cached_property
     def quotas(self) -> list[tuple[np.ndarray, float]]:
         """Sets of groups and the least share of the units that each gets."""
         index, kind = np.arange(self.groups), self.kind
@@ -143,8 +164,10 @@ class Layout:
 
         The life can often be estimated best from such levels, but the two effects could not be.
         """
+        if len(self.kind.spans) < 2 and not self.kind.stepped:
+            return np.zeros(len(places))
         if len(self.kind.spans) < 2:
-            falls = np.maximum(-np.diff(places, axis=1), 0) * self.kind.stepped
+            falls = np.maximum(-np.diff(places, axis=1), 0)
             return 1e4 * (falls**2).sum(axis=(1, 2))
         centred = places - places.mean(axis=1, keepdims=True)
         area = np.sqrt(np.abs(np.linalg.det(centred.swapaxes(1, 2) @ centred)))
@@ -191,24 +214,20 @@ class Layout:
         """The design, with its groups in order of stress and time."""
         plan, units = (
             self.schedule(self.lengths[None], self.levels(self.places[None])),
-            Counter[Design](),
+            defaultdict[Design, float](int),
         )
         ends = np.minimum(plan.end[0, :, 0], self.limits.max_duration)
         if step := self.limits.time_step:
             ends = np.round(np.round(ends / step) * step, 12 - math.ceil(math.log10(step)))
-        for i in np.flatnonzero(self.units):
+        # Units that the money has set may miss their limit by rounding error.
+        nearest = self.units.round()
+        counts = np.where(np.abs(self.units - nearest) < ROUNDING * nearest, nearest, self.units)
+        for i in np.flatnonzero(counts):
             stress = None if plan.stress is None else plan.stress[0, i, 0]
             if self.kind.destructive:
                 group = Design.broken_at(units=1, time=ends[i, 0], stress=stress)
             else:
                 group = Design._from_stages(1, zip(self.counts, ends[0], strict=True), stress)
-            units[group] += int(self.units[i])
+            units[group] += as_count(counts[i])
         groups = [replace(group, units=count) for group, count in units.items()]
         return Design.from_groups(sorted(groups, key=lambda x: (x._stress, x.duration)))
-
-    @classmethod
-    def of(cls, design: Design, kind: Kind) -> Layout:
-        """That of a design with one group and no stress."""
-        runs = (list(run) for _, run in groupby(design.blocks, key=lambda block: f"{block[1]:.4g}"))
-        stages = [Stage(round(sum(count for count, _ in run)), run[0][1]) for run in runs]
-        return cls(np.inf, kind, np.array([design.units]), tuple(stages), np.empty((1, 0)))

@@ -135,11 +135,6 @@ class Problem:
         step = self.time_step
         return step * math.ceil(self.min_interval / step - 1e-9) if step else self.min_interval
 
-    @property
-    def grouped(self) -> bool:
-        """Whether the plan is more than one group of units that are read at any times."""
-        return bool(self.process.links or self.destructive or self.compromise)
-
     def spans(self) -> tuple[Span, ...]:
         """The range of each stress."""
         links = self.process.links
@@ -169,10 +164,6 @@ class Problem:
         spans, chambers = self.spans(), self.max_chambers or math.inf
         if len(spans) > 2:
             raise ValueError("A plan can have one stress or two; hold the others fixed.")
-        if self.grouped:
-            levels = [[span.low for span in spans]] if spans else None
-            sample = Design.from_times(units=1, times=[1], stress=levels)
-            self.cases[0][0].require_suited(replace(sample, destructive=bool(self.destructive)))
         least = len(spans) + 1 + self.compromise
         if spans and chambers < least and (chambers > 1 or self.destructive):
             fault = f"This plan needs {least} levels of stress, and so {least} chambers"
@@ -182,6 +173,7 @@ class Problem:
             limits=self.constraints(),
             spans=spans,
             periodic=self.schedule == "periodic",
+            integer=self.integer,
             destructive=bool(self.destructive),
             unaged=self.process.start_unknown,
             ages_apart=bool(self.destructive) and self.needs[1].apart and not self.compromise,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
@@ -39,17 +38,9 @@ class Score:
         self._degree = len(models[0].scales) if self._contrasts is None else 1
         self._weights, self._best = weights, np.log(best)
 
-    def __call__(self, ends: np.ndarray, counts: Values = None) -> Values:
-        """The score of each schedule, given as a row of the times at which its stages end."""
-        return self.combine(self.losses(ends, counts))[0]
-
-    def losses(self, ends: np.ndarray, counts: Values = None) -> np.ndarray:
-        """The log loss of each schedule (rows) under each model (columns)."""
-        return self.of_groups(np.ones((1, 1)), Schedule.ending(ends[:, None, None], counts))
-
     @np.errstate(all="ignore")
     def of_groups(self, units: np.ndarray, schedules: Schedule) -> np.ndarray:
-        """The same for rows of whole designs, with these units in each group."""
+        """The log loss of each design (rows) under each model, with these units in each group."""
         information = (units[..., None, None, None] * self._models.information(schedules)).sum(1)
         return (np.log(objective(information, self._contrasts)) - self._best) / self._degree
 
@@ -57,18 +48,20 @@ class Score:
         self,
         losses: Callable[[np.ndarray], np.ndarray],
         start: np.ndarray,
-        bounds: Any,
+        bounds: np.ndarray,
         **stop: float,
     ) -> tuple[float, np.ndarray]:
         """The least score downhill in a box, and its point. `losses` takes rows of points."""
-        nudges = _NUDGE * np.eye(start.size + 1, start.size, -1)
+        axes = np.eye(start.size + 1, start.size, -1)
 
         def with_slopes(x: np.ndarray) -> tuple[float, np.ndarray]:
-            if not np.isfinite(found := losses(x + nudges)).all():
+            nudges = np.where(x + _NUDGE > bounds[:, 1], -_NUDGE, _NUDGE)  # stay in the box
+            if not np.isfinite(found := losses(x + nudges * axes)).all():
                 return _SINGULAR, np.zeros_like(x)
             value, shares = self.combine(found[0])
-            return value, (found[1:] - found[0]) @ shares / _NUDGE
+            return value, (found[1:] - found[0]) @ shares / nudges
 
+        start = np.clip(start, *bounds.T)
         low = minimize(with_slopes, start, jac=True, method="L-BFGS-B", bounds=bounds, options=stop)
         return low.fun if low.fun < _SINGULAR else np.inf, low.x
 

@@ -1,176 +1,173 @@
-"""The search over n and m wherever no theorem applies.
+"""The one numerical search, wherever no theorem applies. It sees a model only through `Score`.
 
-It sees the model only through `Score`, and a schedule only through a function that finds the
-best times for given n and m. Its answer is a numerical optimum, not a proved one.
+It first lets the groups have any shares of the units, and then makes them whole. In both passes
+it moves between layouts that differ by a unit or an inspection, and tunes the most promising.
+On a grid it goes on while any layout, with its times free, could beat the best one found.
+Its answer is a numerical optimum, not a proved one.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
-from functools import cache, partial
+import heapq
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from gdt.design import Design
 from gdt.errors import NoOptimumError, say
-from gdt.planning.exchanges import FreeTimes, polished
+from gdt.planning.layout import Kind, Layout
+from gdt.planning.moves import loosened, neighbours, rounded
 from gdt.planning.score import Score
-from gdt.planning.spacing import NOTHING, Found, Room
-from gdt.theorems.constraints import Constraints, round_down
+from gdt.planning.starts import starts, starts_beside
+from gdt.planning.tuning import (
+    Tuner,
+    on_time_grid,
+    with_fractions,
+    with_other_levels,
+    with_round_levels,
+)
 
-MOST_PLACED = 1000  # inspections, where the order of the intervals matters
-
-Spacing = Callable[[Room], Found]
-
-
-def numerical_optimum(
-    score: Score,
-    limits: Constraints,
-    schedule: str,
-    integer: bool,
-    start: Design | None = None,
-    resize: bool = True,
-) -> Design:
-    """The best design found. An aperiodic one never scores worse than the periodic one.
-
-    `start`, the answer to a similar problem, replaces the long search for a layout of free times.
-    Without `resize`, its units and inspections stay too.
-    """
-    search, best = partial(_Search, score, limits, integer), NOTHING
-    free = schedule == "aperiodic" and not score.stationary
-    if free and start:
-        warm = search(FreeTimes(start))
-        best = warm.near(start) if resize else warm.like(start)
-    if best.design is None:
-        best = search(Room.equal).run()
-        if free and best.design:
-            best = _freed(best, FreeTimes(best.design), search)
-        elif schedule == "aperiodic":
-            other = search(Room.one_long).run()
-            best = other if other.score < best.score - 1e-12 else best
-    if free and best.design:
-        finish = partial(polished, starts=[best.design.times], tolerance=1e-13, places=100)
-        best = min(best, search(finish).like(best.design))
-    if best.design is None:
-        cause = "No affordable test sees enough wear to estimate the parameters"
-        remedy = "give a finer `resolution`, or raise `budget` or `max_duration`"
-        raise NoOptimumError(say(f"{cause}; {remedy}."))
-    return best.design
+_GAIN = 1e-6  # a smaller improvement is not followed up
+_MOST_TUNED = 150  # layouts in one pass
+_TOO_FEW = (
+    "No affordable test has the units, levels and times to estimate the parameters; "
+    "raise `budget` or a limit, or lower `min_interval`."
+)
+_UNSEEN = (
+    "No affordable test sees enough wear to estimate the parameters; "
+    "give a finer `resolution`, or raise `budget` or `max_duration`."
+)
 
 
-def _freed(best: Found, free: FreeTimes, search: Callable[[Spacing], _Search]) -> Found:
-    """A thorough search looks for a better layout, and a quick one then moves n and m."""
-    closely, quick = search(partial(free, thorough=True)), NOTHING
-    for _ in range(4):
-        assert best.design is not None
-        best = min(best, closely.like(best.design))
-        if best.score > quick.score - 1e-5:
+def best_layout(score: Score, kind: Kind, start: Layout | None = None) -> Layout:
+    """The best found. `start`, the answer for a similar budget, saves the first pass."""
+    if start and kind.whole:
+        start = replace(start, kind=kind)
+        near = _climb(score, [start, *rounded(start, start.affordable)], whole=True)
+        if near.score < np.inf:
+            return near
+    found, seen = list[Layout](), set[object]()
+    for shares in _in_shares(score, kind):
+        # Rounding can only lose, though moving units between groups may then find another optimum.
+        least = shares.score - 0.01 * (shares.groups > 1)
+        if least >= min((layout.score for layout in found), default=np.inf):
             break
-        assert best.design is not None
-        best = quick = min(best, search(free).run(int(best.design.inspections)))
+        if not kind.whole:
+            found.append(with_fractions(score, shares))
+        elif whole := _near_whole(score, shares):
+            found.append(_climb(score, whole, whole=True, seen=seen))
+    best = min(found, default=None)
+    if best is None or best.score == np.inf:
+        raise NoOptimumError(say(_UNSEEN if kind.plain else _TOO_FEW))
     return best
 
 
-class _Search:
-    def __init__(self, score: Score, limits: Constraints, integer: bool, spacing: Spacing) -> None:
-        self.limits, self.integer, self.stationary = limits, integer, score.stationary
-        self.fewest, self.at = limits.min_inspections, cache(self._at)
-        self.spacing = lambda *room: spacing(Room(score, limits, *room))
+def _in_shares(score: Score, kind: Kind) -> list[Layout]:
+    """The distinct optima with any shares of the units, the best first."""
+    even = kind.plain and not kind.periodic and _in_shares(score, replace(kind, periodic=True))
+    sets = starts_beside(score, replace(even[0], kind=kind)) if even else starts(score, kind)
+    seen = set[object]() if kind.plain else None  # with groups, one layout has several optima
+    found = [_climb(score, each, whole=False, seen=seen) for each in sets]
+    distinct = {round(x.score, 5): x for x in sorted(found, reverse=True) if x.score < np.inf}
+    return sorted(distinct.values())
 
-    def _most(self, units: float | None = None) -> float:
-        most = float(self.limits.most_inspections(float(units or self.limits.min_units)))
-        return most if self.stationary else min(most, MOST_PLACED)
 
-    def _at(self, m: float, units: float | None) -> Found:
-        """The best design with m inspections, and these units or (None) any number."""
-        limits = self.limits
-        shortest = min(m * limits.min_interval, limits.max_duration)
-        if units is not None and not limits.min_units <= units <= limits.max_units:
-            return NOTHING
-        if m < self.fewest or m > self._most(units) * (1 + 1e-12):
-            return NOTHING
-        longest = max(float(limits.duration(units or limits.min_units, m)), shortest)
-        if units is None and limits.units(m, shortest) >= limits.max_units:
-            # The number of units has a corner where it leaves its limit: search either side.
-            full = self.at(m, limits.max_units)
-            corner = max(float(limits.duration(limits.max_units, m)), shortest)
-            fewer = self.spacing(m, corner, longest, None) if corner < longest else NOTHING
-            return fewer if fewer.score < full.score - 1e-12 else full
-        return self.spacing(m, shortest, longest, units)
+def _near_whole(score: Score, shares: Layout) -> list[Layout]:
+    """The layout rounded, and any neighbour that might lose less by it."""
+    near = {x.visits: x for x in neighbours(shares, score.stationary, whole=False)}.values()
+    tuners = [Tuner(score, y, whole=True) for x in near for y in rounded(x, x.affordable)]
+    hopeful = sorted(tuners, key=Tuner.rough)[:3]
+    return [*rounded(shares, shares.units.sum()), *(tuner.layout for tuner in hopeful)]
 
-    def run(self, start: int | None = None) -> Found:
-        m = self._descend(start or self._scan(), None)
-        best = self.at(m, None)
-        if best.design is None or not (self.integer or self.stationary):
-            return best
-        return self._rounded(m) if self.integer else self._fractional(m)
 
-    def like(self, design: Design) -> Found:
-        """The best design with the inspections, and any whole units, of this one."""
-        return self.at(design.inspections, design.units if self.integer else None)
+def finished(score: Score, free: Layout) -> Design:
+    """The design, with round levels, and with its times tuned as closely as they can be."""
+    best, kind = with_round_levels(score, free), free.kind
+    # Two levels that had nearly met, at the level of use, have now been forced apart.
+    forced = best.score > free.score + 1e-3
+    if forced and len(kind.spans) == 1 and not (kind.compromise or kind.stepped):
+        best = min(_climb_on_settings(score, start) for start in _beside_use(best))
+    if not (score.stationary or kind.periodic or kind.destructive or kind.limits.time_step):
+        best = loosened(best)
+    if kind.whole:
+        best = min(best, on_time_grid(score, Tuner(score, best, whole=True).tuned(1e-13)))
+    elif not score.stationary:
+        best = with_fractions(score, best)
+    if score.stationary and not (kind.destructive or kind.compromise):  # short intervals first
+        stages = sorted(best.stages, key=lambda stage: (stage.level, stage.length))
+        best = replace(best, stages=tuple(stages))
+    return best.design()
 
-    def near(self, start: Design) -> Found:
-        """The best design that can be reached downhill from `start`."""
-        m = int(start.inspections)
-        return self._settle({int(start.units): m}) if self.integer else self.run(m)
 
-    def _scan(self) -> int:
-        """A rough best m, from steps of half as many again until things only get worse."""
-        most, tried = max(int(round_down(self._most())), 1), [self.fewest]
-        while True:
-            best = min(tried, key=lambda m: self.at(m, None))
-            past = tried[-1] > 4 * best and self.at(best, None).design is not None
-            if past or tried[-1] == most:
-                return best
-            tried.append(min(math.ceil(1.5 * tried[-1]), most))
+def _climb_on_settings(score: Score, layout: Layout) -> Layout:
+    """Move the units and the round levels in turn, while that gains."""
+    best = _climb(score, [layout], whole=True)
+    while (moved := with_other_levels(score, best)).score < best.score - _GAIN:
+        best = _climb(score, [moved], whole=True)
+    return best
 
-    def _descend(self, m: int, units: float | None) -> int:
-        """A whole m that neither neighbour beats, by ever shorter steps downhill."""
-        most = max(int(round_down(self._most(units))), self.fewest)
-        m = min(m, most)
-        step = max(m // (4 if units is None else 8), 1)
-        while step:
-            for other in (max(m - step, self.fewest), min(m + step, most)):
-                if self.at(other, units).score < self.at(m, units).score - 1e-12:
-                    m = other
-                    break
-            else:
-                step //= 2
-        return m
 
-    def _fractional(self, m: int) -> Found:
-        low, high = max(m - 1, self.fewest), max(min(m + 1, self._most()), self.fewest)
+def _beside_use(layout: Layout) -> Iterator[Layout]:
+    """The layout; and at the settings nearest to use, also with nearly all units at the first."""
+    (span,), units = layout.kind.spans, layout.units
+    settings = span.settings()
+    nearest = settings[np.argsort(np.abs(span.link.scaled(settings)))[: len(layout.places)], None]
+    yield from (layout, replace(layout, settings=nearest))
+    if not layout.kind.destructive:
+        lone = np.where(np.arange(units.size), 1, units.sum() - units.size + 1)
+        yield replace(layout, settings=nearest, units=lone)
 
-        def score(shift: float, centre: float) -> float:
-            return min(self.at(centre + shift, None).score, np.finfo(float).max ** 0.25)
 
-        # Brent's method settles to eight digits of its variable, which at a corner is too few.
-        x = float(m)
-        for reach in (1.0, 1e-6 * m):
-            ends = max(low - x, -reach), min(high - x, reach)
-            x += minimize_scalar(score, bounds=ends, args=(x,), options={"xatol": reach / 1e7}).x
-        return min(self.at(each, None) for each in (m, high, x))
+def _climb(
+    score: Score, first: list[Layout], whole: bool, seen: set[object] | None = None
+) -> Layout:
+    """The best layout that steps to neighbours can reach, apart from those already `seen`."""
+    best, waiting = replace(first[0], score=np.inf), list[Layout]()
+    seen = set() if seen is None else seen
+    # Where the order of the intervals matters, the last tuning makes the small gains.
+    tolerance = (1e-9 if whole else 1e-7) * (1 if score.stationary else 30)
+    tuners, tuned = [Tuner(score, layout, whole) for layout in first], 0
+    while tuned < _MOST_TUNED and (tuned == 0 or len(seen) < 4 * _MOST_TUNED):
+        for tuner in tuners:
+            seen.add(_key(tuner.layout, whole))
+            found, tuned = tuner.tuned(tolerance), tuned + 1
+            closely = found.groups < 4 and (whole or score.stationary)
+            if found.score < best.score - _GAIN * (1 if closely else 100):
+                seen.add(_key(found, whole))
+                heapq.heappush(waiting, found)
+                best = min(best, on_time_grid(score, found) if whole else found)
+        if not waiting or (now := heapq.heappop(waiting)).score > best.score:
+            break
+        fresh = {_key(x, whole): x for x in neighbours(now, score.stationary, whole)}
+        tuners = [Tuner(score, x, whole) for key, x in fresh.items() if key not in seen]
+        tuners = _hopeful(tuners, now, best.score, wide=whole and bool(now.limits.time_step))
+    return best
 
-    def _rounded(self, m: int) -> Found:
-        """Round n both ways for each m near the best, and let m settle again for each n."""
-        starts: dict[int, int] = {}
-        for near in (m, m - 1, m + 1, m - 2, m + 2):
-            design = self.at(near, None).design
-            if design is not None:
-                starts.setdefault(math.floor(design.units), near)
-                starts.setdefault(math.ceil(design.units), near)
-        return self._settle(starts)
 
-    def _settle(self, starts: dict[int, int]) -> Found:
-        """The best whole n, from these (n, m)."""
-        found = {n: self.at(self._descend(near, n), n) for n, near in starts.items()}
-        while True:  # the best n must have both of its neighbours tried
-            n = min(found, key=found.__getitem__)
-            design = found[n].design
-            untried = [other for other in (n - 1, n + 1) if other >= 1 and other not in found]
-            if design is None or not untried:
-                return found[n]
-            for other in untried:
-                found[other] = self.at(self._descend(int(design.inspections), other), other)
+def _hopeful(tuners: list[Tuner], now: Layout, best: float, wide: bool) -> list[Tuner]:
+    """Those worth tuning: the most promising as they stand, and in each direction from `now`.
+
+    If `wide`, each size counts as a direction.
+    """
+
+    def direction(layout: Layout) -> tuple[float, ...]:
+        change = round(layout.units.sum() - now.units.sum()), layout.visits - now.visits
+        return change if wide else tuple(np.sign(change))
+
+    ranked = sorted((tuner.rough(), i) for i, tuner in enumerate(tuners))
+    near = [tuners[i] for rough, i in ranked if rough < best + 0.25]
+    simple = all(x.score.stationary and not x.layout.kind.stepped for x in tuners[:1])
+    few = (3 if simple or now.kind.plain else 6) * (1 + wide)
+    close = near if wide else [tuners[i] for rough, i in ranked if rough < best + 0.04]
+    leaders = {direction(tuner.layout): tuner for tuner in reversed(close)}
+    return list(dict.fromkeys([*near[:few], *leaders.values()]))
+
+
+def _key(layout: Layout, whole: bool) -> tuple[object, ...]:
+    """Layouts with one key tune to the same place."""
+    short = 1.01 * layout.limits.min_interval
+    runs = groupby(layout.stages, key=lambda stage: (stage.level, stage.length < short or stage))
+    stages = [(level, flag is True, sum(x.intervals for x in run)) for (level, flag), run in runs]
+    return *stages, len(layout.places), *(layout.units.tolist() if whole else ())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,17 +13,21 @@ from gdt.criteria import Criterion
 from gdt.design import Design, schedules
 from gdt.errors import DesignWarning, say
 from gdt.model.seam import Model, require_model
-from gdt.planning.groups import best_groups
+from gdt.planning.layout import Kind, Layout
+from gdt.planning.moves import MOST_PLACED
 from gdt.planning.plan import Plan
 from gdt.planning.problem import Problem
 from gdt.planning.score import Score
-from gdt.planning.search import MOST_PLACED, numerical_optimum
-from gdt.planning.two_levels import best_two_levels
+from gdt.planning.search import best_layout, finished
+from gdt.planning.tuning import Tuner
 from gdt.planning.uncertainty import OnAverage, WorstCase
 from gdt.progress import working
-from gdt.theorems.optimum import Optimum, proved_optimum
+from gdt.theorems.optimum import NUMERICAL, Optimum, proved_optimum
+from gdt.theorems.two_levels import best_two_levels
 
-_NUMERICAL = "numerical optimum, not a theorem's case"
+Earlier = dict[
+    int | None, tuple[float, Layout]
+]  # for each case, the last budget searched, and its answer
 
 
 def optimal_plan(
@@ -95,7 +100,7 @@ def optimal_plan(
     Warns
     -----
     DesignWarning
-        If the best design is a single observation, or has as many inspections as the search on
+        If the best design has too few readings to fit, or as many inspections as the search on
         a curved path can handle.
 
     Examples
@@ -116,32 +121,29 @@ def optimal_plan(
 
 
 @working("Planning")
-def solve(problem: Problem, earlier: dict[int | None, Design] | None = None) -> Plan:
+def solve(problem: Problem, earlier: Earlier | None = None) -> Plan:
     """The best plan. `earlier` keeps each search's answer, as a start for a similar budget."""
     earlier, kind = {} if earlier is None else earlier, problem.kind()
-    criterion, limits, costs = problem.criterion, kind.limits, problem.prices
-    integer = problem.integer or bool(problem.time_step)
+    criterion, costs = problem.criterion, problem.prices
 
-    def search(model: Model, score: Score, case: int | None) -> Optimum:
-        if problem.grouped:
-            design = best_groups(score, kind)
-            return Optimum(design, criterion.value(model, design), _NUMERICAL)
-        change = abs(np.log(costs.of(earlier[case]) / costs.budget)) if case in earlier else 1.0
-        # A case only sets a standard, and another 1% of budget hardly changes its best size.
-        start, resize = earlier[case] if change < 0.3 else None, case is None or change > 0.01
-        design = numerical_optimum(score, limits, problem.schedule, integer, start, resize)
-        earlier[case] = design
-        if problem.time_step:
-            design = best_groups(score, kind, design)
-        return Optimum(design, criterion.value(model, design), _NUMERICAL)
+    def search(score: Score, case: int | None) -> Design:
+        searched_at, layout = earlier.get(case, (np.inf, None))
+        change = abs(np.log(searched_at / costs.budget))
+        # A case only sets a standard, and another 2% of budget hardly changes its best size.
+        if layout and case is not None and change < 0.02:
+            tuned = Tuner(score, replace(layout, kind=kind), kind.whole).tuned(1e-9)
+            if tuned.score < np.inf:
+                return finished(score, tuned)
+        layout = best_layout(score, kind, layout if change < 0.3 else None)
+        earlier[case] = costs.budget, layout
+        return finished(score, layout)
+
+    def judged(model: Model, design: Design) -> Optimum:
+        return Optimum(design, criterion.value(model, design), NUMERICAL)
 
     def best_for(model: Model, case: int | None = None) -> Optimum:
-        if quick := best_two_levels(model, criterion, kind):
-            return Optimum(*quick, _NUMERICAL)
-        proved = not problem.grouped and proved_optimum(
-            model, criterion, limits, problem.schedule, integer
-        )
-        return proved or search(model, Score([model], criterion, np.ones(1)), case)
+        found = _by_closed_form(model, problem, kind)
+        return found or judged(model, search(Score([model], criterion, np.ones(1)), case))
 
     worst = None
     if problem.uncertainty is None:
@@ -153,7 +155,7 @@ def solve(problem: Problem, earlier: dict[int | None, Design] | None = None) -> 
         for case, model in enumerate(models if weights is None else ()):
             with working(f"case {case + 1} of {len(models)}"):
                 best[case] = best_for(model, case).objective
-        found = search(problem.model, Score(models, criterion, weights, best), None)
+        found = judged(problem.model, search(Score(models, criterion, weights, best), None))
         if weights is None:
             values = [criterion.value(model, found.design) for model in models]
             worst = min(float((best / values).min()), 1.0)
@@ -162,7 +164,7 @@ def solve(problem: Problem, earlier: dict[int | None, Design] | None = None) -> 
     return Plan(
         **found._asdict(),
         cost=costs.budget if abs(cost / costs.budget - 1) < 1e-10 else cost,
-        numerical=found.method == _NUMERICAL,
+        numerical=found.method == NUMERICAL,
         worst_efficiency=worst,
         process=problem.process,
         criterion=criterion,
@@ -173,15 +175,20 @@ def solve(problem: Problem, earlier: dict[int | None, Design] | None = None) -> 
     )
 
 
+def _by_closed_form(model: Model, problem: Problem, kind: Kind) -> Optimum | None:
+    """None where the test or the model is not one that `theorems/` covers."""
+    criterion, limits = problem.criterion, kind.limits
+    if kind.plain:
+        return proved_optimum(model, criterion, limits, problem.schedule, kind.whole)
+    if len(kind.spans) == 1 and not (kind.stepped or kind.destructive or kind.compromise):
+        return best_two_levels(model, criterion, limits, kind.periodic, kind.spans[0].settings())
+    return None
+
+
 def _warnings(model: Model, design: Design) -> tuple[str, ...]:
-    if design.units == design.inspections == 1 and len(model.scales) == 2:
-        return (
-            "The best plan is a single observation, from which two parameters cannot be "
-            "estimated; raise the budget or the limits.",
-        )
-    if not design._plain and design.units * design.inspections < len(model.scales):
-        fault = "The best plan has fewer readings than parameters"
-        return (f"{fault}; raise the budget or the limits.",)
+    if (readings := design._readings) < model.fewest_readings:
+        fault = "is a single observation" if readings == 1 else "has fewer readings than parameters"
+        return (f"The best plan {fault}, so no fit is possible; raise the budget or the limits.",)
     if design.inspections == MOST_PLACED and not model.stationary:
         fault = f"The search stops at {MOST_PLACED} inspections, and more might be better"
         return (say(f"{fault}; raise `min_interval` to plan within that number."),)

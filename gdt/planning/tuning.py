@@ -6,8 +6,9 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
-from gdt.planning.layout import Layout
+from gdt.planning.layout import Layout, Stage
 from gdt.planning.score import Score
 from gdt.theorems.constraints import round_down
 
@@ -42,7 +43,7 @@ class Tuner:
         shares = np.log(np.maximum(layout.lengths / layout.limits.min_interval, 1))
         shares = shares if shares.max() > 1e-3 else shares + 1e-3  # else they are undefined
         parts = [
-            [np.log(layout.counts @ layout.lengths / self.shortest)],
+            [np.log(layout.duration / self.shortest)],
             shares[: after_shares - 1],
             layout.places.ravel(),
             [] if self.whole else np.sqrt(layout.units / layout.units.max()) * 0.9,
@@ -60,7 +61,7 @@ class Tuner:
         lengths = layout.limits.min_interval + (duration - self.shortest) * shares / counts
         places, units = x[:, b:c].reshape(len(x), *layout.places.shape), layout.units[None]
         if not self.whole:
-            weights, quotas = x[:, c:] ** 2, layout.quotas()
+            weights, quotas = x[:, c:] ** 2, layout.quotas
             kept = sum(share * _shares(weights * members) for members, share in quotas)
             units = kept + (1 - sum(share for _, share in quotas)) * _shares(weights)
             units = units * layout.limits.units(float(layout.visits), duration)
@@ -110,17 +111,61 @@ class Tuner:
         """The best layout downhill."""
         if not self.possible:
             return replace(self.layout, score=np.inf)
-        # In tenths, since the first step has length 1, and would cross the whole range of levels.
-        start = 10 * (self.point() if self.start is None else self.start)
+        # The first step is the slope itself, which could cross the whole range of a level.
+        zoom, found = 1 if self.layout.kind.plain else 10, []
+        start = self.point() if self.start is None else self.start
         stop = {"ftol": tolerance, "gtol": tolerance**0.5 / 10, "maxiter": 200}
-        score, y = self.score.descend(
-            lambda y: self.losses(y / 10), start, 10 * self.bounds, **stop
-        )
-        return self.at(np.clip(y / 10, *self.bounds.T), score)
+        for durations in self._sides(start[0]):
+            box = zoom * np.vstack([durations, self.bounds[1:]])
+            score, y = self.score.descend(
+                lambda y: self.losses(y / zoom), zoom * start, box, **stop
+            )
+            found.append(self.at(np.clip(y / zoom, *self.bounds.T), score))
+            if box[0, 0] < y[0] < box[0, 1]:
+                break
+        return min(found)
+
+    def _sides(self, start: float) -> list[tuple[float, float]]:
+        """The range of durations, cut where the units leave their limit; the start's side first.
+
+        A descent would stall at that corner.
+        """
+        limits, (low, high) = self.layout.limits, self.bounds[0]
+        if not self.whole and limits.max_units < np.inf:
+            duration = limits.duration(float(limits.max_units), self.layout.visits)
+            if self.shortest < duration < self.longest:
+                corner = np.log(duration / self.shortest)
+                return [(low, corner), (corner, high)][:: 1 if start <= corner else -1]
+        return [(low, high)]
 
 
 def _shares(weights: np.ndarray) -> np.ndarray:
     return weights / weights.sum(axis=1, keepdims=True)
+
+
+def with_fractions(score: Score, layout: Layout) -> Layout:
+    """The best of one group nearby, with fractional units and, if their order is free, times."""
+    if not score.stationary:
+        return Tuner(score, layout, whole=False).tuned(1e-13)
+    limits, m, found = layout.limits, layout.visits, list[Layout]()
+    short, long = layout.lengths.min() if m > 1 else limits.min_interval, layout.lengths.max()
+
+    def at(shift: float) -> float:
+        # Theorem 4.1's spacing, with the short length free, as a gauge needs it to be.
+        visits = m + shift
+        stages = [Stage(visits - 1, short), Stage(1, long)]
+        stages = [Stage(visits, long)] if layout.kind.periodic or visits <= 1 else stages
+        found.append(Tuner(score, replace(layout, stages=tuple(stages)), whole=False).tuned(1e-13))
+        return min(found[-1].score, 1e6)
+
+    # At a corner, all intervals are at the minimum, and the units at one of their limits.
+    most, full = limits.most_inspections(np.array([limits.min_units, min(limits.max_units, 1e15)]))
+    reach = 1 + m / 50
+    low, high = max(limits.min_inspections - m, -reach), np.clip(most - m, 0, reach)
+    minimize_scalar(at, bounds=(low, high), options={"xatol": 1e-7 * m})
+    for shift in {0, high, np.clip(full - m, low, high)}:
+        at(shift)
+    return min(found)
 
 
 def on_time_grid(score: Score, layout: Layout) -> Layout:

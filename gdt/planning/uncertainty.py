@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gdt.errors import finite, positive, say
+from gdt.inference.result import Fit
 from gdt.model import stress
-from gdt.model.seam import Model
+from gdt.model.seam import Model, Scale
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -131,6 +132,21 @@ class WorstCase:
                 )
             if not name.startswith("acceleration"):
                 object.__setattr__(self, name, (low, high))
+
+    @classmethod
+    def _of(cls, fit: Fit, level: float, given: dict[str, Any]) -> WorstCase:
+        """The ranges given, and the pilot's intervals for the other parameters."""
+        intervals, scales = fit.intervals(level=level), fit._family.scales
+        ranges: dict[str, Any] = {x: ends[1:] for x, ends in intervals.items() if hasattr(cls, x)}
+        if links := fit.process.links:
+            ranges["acceleration"] = [intervals[name][1:] for name in stress.names(len(links))]
+        for name in [name for name in ranges if name not in given]:
+            scale = scales.get(name, Scale())
+            at_zero = scale.positive and not scale.may_be_zero and ranges[name][0] == 0
+            if at_zero or not np.isfinite(ranges[name]).all():
+                fault = f"The pilot leaves {name} without a limit, so there is no worst case"
+                raise ValueError(say(f"{fault}; add `{name}_range`, with the values you believe."))
+        return cls(**ranges | given)
 
     def _ranges(self) -> dict[str, tuple[float, float]]:
         given = {field.name: getattr(self, field.name) for field in fields(self)}

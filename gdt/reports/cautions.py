@@ -192,6 +192,6 @@ def about_limits(problem: Problem, design: Design) -> list[str]:
         broken += [f"has times that are not whole steps of {step:g}"] * bool(off)
     found = [f"The design {fault}; the best plan keeps to that limit." for fault in broken]
     found += [x for _, plan in schedules(design) for x in problem.model.cautions(plan)][:1]
-    if design.units * design.inspections < len(problem.process.scales):
+    if design._readings < problem.process.fewest_readings:
         found.append("There are fewer readings than parameters, so no fit is possible; add some.")
     return found

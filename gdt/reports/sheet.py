@@ -49,7 +49,7 @@ def schedule_csv(design: Design, labels: Sequence[str] | None, process: Any = No
 
 def _by_inspection(design: Design, labels: Sequence[str] | None) -> Iterator[list[object]]:
     units = int(design.units)
-    require_size(units * design.inspections, "readings")
+    require_size(design._readings, "readings")
     yield [*_HEADINGS, *_names(labels, units, str)]
     for number, time in enumerate([0.0, *design.times]):
         yield [number, f"{time:.10g}", *[""] * units]
@@ -57,7 +57,7 @@ def _by_inspection(design: Design, labels: Sequence[str] | None) -> Iterator[lis
 
 def _by_reading(design: Any, labels: Sequence[str] | None, process: Any) -> Iterator[list[object]]:
     groups = design.groups
-    require_size(sum(group.units * len(group.times) for group in groups), "readings")
+    require_size(design._readings, "readings")
     # In a column, the reader takes "a" and "A" for one unit.
     names = iter(_names(labels, sum(int(group.units) for group in groups), fold))
     stresses = _stress_headings(design._levels.shape[1], process)

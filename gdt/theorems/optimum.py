@@ -17,6 +17,8 @@ from gdt.theorems.objective import Objective
 from gdt.theorems.spread import SpreadObjective
 from gdt.theorems.whole_numbers import integer_optimum
 
+NUMERICAL = "numerical optimum, not a theorem's case"
+
 
 class Optimum(NamedTuple):
     """A design, its φ, how it was found, and the theorem's case if it has one."""

@@ -11,7 +11,7 @@ from gdt.planning.layout import Layout, Span, Stage
 from gdt.planning.problem import Problem
 from gdt.planning.score import Score
 from gdt.planning.tuning import with_round_levels
-from gdt.planning.two_levels import best_two_levels
+from gdt.theorems.two_levels import best_two_levels
 from tests.planning import brute_groups as brute
 from tests.planning.random_stress import KINDS, evolved, problem
 from tests.planning.test_group_plans import COSTS, HOT, LIFE, OVEN
@@ -19,9 +19,10 @@ from tests.planning.test_group_plans import COSTS, HOT, LIFE, OVEN
 
 def quick(process, criterion, costs, **options):
     kind = Problem(source=process, criterion=criterion, costs=costs, **options).kind()
-    design, objective = best_two_levels(process, criterion, kind) or (None, None)
-    assert design is None or objective == pytest.approx(criterion.value(process, design), rel=1e-8)
-    return design
+    settings = kind.spans[0].settings()
+    if best := best_two_levels(process, criterion, kind.limits, kind.periodic, settings):
+        assert best.objective == pytest.approx(criterion.value(process, best.design), rel=1e-8)
+    return best and best.design
 
 
 @pytest.fixture

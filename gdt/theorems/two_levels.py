@@ -17,8 +17,8 @@ from gdt.design import Design
 from gdt.model.process import GammaProcess, is_the_papers_at_each_level
 from gdt.model.seam import Model
 from gdt.model.special import Values, q
-from gdt.planning.layout import Kind
-from gdt.theorems.constraints import round_down
+from gdt.theorems.constraints import Constraints, round_down
+from gdt.theorems.optimum import NUMERICAL, Optimum
 
 _THREE, _FIVE = np.arange(-1.0, 2), np.arange(-2.0, 3)  # a grid's offsets, in strides
 _REACH = np.array([2, 1, 1, 2, 1])  # the furthest offset of each number
@@ -34,24 +34,30 @@ class Grids(NamedTuple):
     inspections: Values
 
 
-def best_two_levels(model: Model, criterion: Criterion, kind: Kind) -> tuple[Design, float] | None:
-    """The best design found, with its φ; or None where the problem needs the general search."""
-    special = kind.stepped or kind.destructive or kind.compromise or kind.limits.time_step
-    if special or len(kind.spans) != 1 or not is_the_papers_at_each_level(model):
+def best_two_levels(
+    model: Model, criterion: Criterion, limits: Constraints, periodic: bool, settings: np.ndarray
+) -> Optimum | None:
+    """The best design at two of these settings; None where the general search is needed."""
+    if limits.time_step or limits.chamber >= 1 or not is_the_papers_at_each_level(model):
         return None
-    ((link, low, high),), limits = kind.spans, kind.limits
-    if low < link.use < high or limits.chamber >= 1:
+    if settings[0] < model.links[0].use < settings[-1]:
         return None
-    search = _Search(model, criterion, kind)
+    search = _Search(model, criterion, limits.with_chambers(2), periodic, settings)
     return search.run() if search.most_units >= 2 else None
 
 
 class _Search:
-    def __init__(self, process: GammaProcess, criterion: Criterion, kind: Kind) -> None:
-        self.periodic, self.limits = kind.periodic, kind.limits.with_chambers(2)
+    def __init__(
+        self,
+        process: GammaProcess,
+        criterion: Criterion,
+        limits: Constraints,
+        periodic: bool,
+        settings: np.ndarray,
+    ) -> None:
+        self.limits, self.periodic, self.settings = limits, periodic, settings
         self.step, self.clock = self.limits.min_interval, process.stress_on == "clock"
         self.most_units = round_down(self.limits.units(1.0, self.step))
-        self.settings = kind.spans[0].settings()
         self.x = process.links[0].scaled(self.settings)
         log_factors = np.clip(process.acceleration[0] * self.x, -200, 200)
         self.alpha, self.alphas = process.alpha, process.alpha * np.exp(log_factors * self.clock)
@@ -132,7 +138,7 @@ class _Search:
         split = at.high_units * _whole(n, 2, self.most_units) / at.units + split * by.high_units
         return self.allowed(at.low + low * by.low, at.high + high * by.high, split, n, m)
 
-    def run(self) -> tuple[Design, float] | None:
+    def run(self) -> Optimum | None:
         loss, centres = self.best(self.coarse())
         sizes = np.hstack([np.full((len(loss), 2), self.settings.size), centres[:, 2:]])
         strides, margin = np.ceil(sizes * [0.06, 0.15, 0.4, 0.08, 0.3]), 0.5
@@ -149,7 +155,7 @@ class _Search:
         shorter = self.loss(best, np.array([0.999, 0.5, 0.1, 0.01, 0]))
         if (least := float(loss.min())) == np.inf or shorter.min() < least:
             return None
-        return self.design(best), least
+        return Optimum(self.design(best), least, NUMERICAL)
 
     def design(self, at: Grids) -> Design:
         short, free, length = self.stages(at)
