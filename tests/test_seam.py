@@ -1,7 +1,9 @@
 """A model defined outside the package gets everything, from the five answers that it gives."""
 
+import ast
 import json
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -189,3 +191,32 @@ def test_groups_share_the_time_and_add_their_information():
     assert abs(life.variance - life.asymptotic_variance) < 4 * life.variance_error
     with pytest.raises(ValueError, match="take one of its groups"):
         _ = design.blocks
+
+
+PARTS = {"alpha", "gamma", "power", "unit_spread", "noise", "acceleration", "stress_on"}
+CLASSES = {"GammaProcess", "Parts", "Gauged", "Filtered", "Blurred"}
+
+
+def asks_which_model(source):
+    """The gamma process's fields that some code reads, and its classes and tests that it names."""
+    nodes = list(ast.walk(ast.parse(source)))
+    fields = {
+        node.attr
+        for node in nodes
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) != "self"
+    }
+    names = {node.name for node in nodes if isinstance(node, ast.alias)}
+    tests = {name for name in names if name.startswith(("is_the_papers", "follows_theorem"))}
+    return fields & PARTS | names & CLASSES | tests
+
+
+def test_the_check_of_the_seam_sees_a_breach():
+    source = "from gdt.model.process import GammaProcess, is_the_papers\nfit.process.power"
+    assert asks_which_model(source) == {"GammaProcess", "is_the_papers", "power"}
+
+
+@pytest.mark.parametrize("folder", ["inference", "planning", "reports", "plots", "cli"])
+def test_no_other_folder_asks_which_model_it_has(folder):
+    files = sorted((Path(gdt.__file__).parent / folder).glob("*.py"))
+    found = {file.name: asks_which_model(file.read_text(encoding="utf-8")) for file in files}
+    assert len(found) > 3 and {name: asked for name, asked in found.items() if asked} == {}

@@ -24,7 +24,7 @@ def neighbours(layout: Layout, stationary: bool, whole: bool) -> list[Layout]:
 
 
 def _moved(layout: Layout, stationary: bool, whole: bool) -> Iterator[Layout]:
-    layout = layout if layout.kind.destructive else merged(layout)
+    layout = layout if layout.kind.destructive else _merged(layout)
     for stages in () if layout.kind.destructive else _other_stages(layout, stationary):
         other = replace(layout, stages=stages)
         yield other
@@ -36,20 +36,21 @@ def _moved(layout: Layout, stationary: bool, whole: bool) -> Iterator[Layout]:
             if _allowed(other := replace(layout, units=layout.units + move)):
                 yield other
                 if move.sum() and not layout.kind.destructive:
-                    yield from _same_duration(other, layout.duration)
+                    yield from _paid_by_inspections(other, layout.duration)
 
 
-def _same_duration(layout: Layout, duration: float) -> Iterator[Layout]:
-    """With the inspections that these units leave money for, if that is another number."""
+def _paid_by_inspections(layout: Layout, duration: float) -> Iterator[Layout]:
+    """With the inspections that these units can afford, in the same time or at the same pace."""
     units, limits = float(layout.units.sum()), layout.limits
-    wanted = min(limits.inspections(units, duration, 0), limits.most_inspections(units))
-    change = int(round_down(wanted)) - layout.visits
-    changes = np.trunc(change * layout.counts / layout.visits)
-    changes[layout.counts.argmax()] += change - changes.sum()
-    pairs = list(zip(layout.stages, changes.tolist(), strict=True))
-    if change and all(stage.intervals + by >= max(stage.fewest, 1) for stage, by in pairs):
-        stages = tuple(_resized(stage, by, limits.min_interval)[0] for stage, by in pairs)
-        yield replace(layout, stages=stages)
+    for offset, pace in (duration, 0.0), (0.0, duration / layout.visits):
+        wanted = min(limits.inspections(units, offset, pace), limits.most_inspections(units))
+        change = int(round_down(wanted)) - layout.visits
+        changes = np.trunc(change * layout.counts / layout.visits)
+        changes[layout.counts.argmax()] += change - changes.sum()
+        pairs = list(zip(layout.stages, changes.tolist(), strict=True))
+        if change and all(stage.intervals + by >= max(stage.fewest, 1) for stage, by in pairs):
+            stages = tuple(_resized(stage, by, limits.min_interval)[0] for stage, by in pairs)
+            yield replace(layout, stages=stages)
 
 
 def _resized(stage: Stage, by: float, step: float) -> list[Stage]:
@@ -70,7 +71,7 @@ def _other_stages(layout: Layout, stationary: bool) -> Iterator[tuple[Stage, ...
         return tuple(new for i, old in enumerate(stages) for new in changes.get(i, [old]))
 
     for i, stage in enumerate(stages):
-        jumps = {max(stage.intervals // part, 1) for part in (3, 12, 50, 250)} | {1}
+        jumps = {max(stage.intervals // part, 1) for part in (0.25, 3, 12, 50, 250)} | {1}
         for by in sorted({*jumps, *(-jump for jump in jumps)}):
             if stage.intervals + by >= max(stage.fewest, len(stages) == 1):
                 yield changed({i: resized(stage, by)})
@@ -111,7 +112,7 @@ def _one_long(stages: tuple[Stage, ...], step: float) -> Iterator[Stage]:
         yield Stage(1, counts @ lengths - short * step, level, 1)
 
 
-def merged(layout: Layout) -> Layout:
+def _merged(layout: Layout) -> Layout:
     """With neighbouring stages of nearly one length joined."""
     stages = [layout.stages[0]]
     for stage in layout.stages[1:]:

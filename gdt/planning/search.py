@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 
@@ -48,8 +49,9 @@ def best_layout(score: Score, kind: Kind, start: Layout | None = None) -> Layout
         near = _climb(score, [start, *rounded(start, start.affordable)], whole=True)
         if near.score < np.inf:
             return near
+    even = _with_equal_intervals(score, kind)
     found, seen = list[Layout](), set[object]()
-    for shares in _in_shares(score, kind):
+    for shares in _in_shares(score, starts_beside(score, even) if even else starts(score, kind)):
         # Rounding can only lose, though moving units between groups may then find another optimum.
         least = shares.score - 0.01 * (shares.groups > 1)
         if least >= min((layout.score for layout in found), default=np.inf):
@@ -58,18 +60,27 @@ def best_layout(score: Score, kind: Kind, start: Layout | None = None) -> Layout
             found.append(with_fractions(score, shares))
         elif whole := _near_whole(score, shares):
             found.append(_climb(score, whole, whole=True, seen=seen))
+    if even and all(even.score < layout.score + _GAIN for layout in found):
+        found += [even, _climb(score, [even], whole=True)]
     best = min(found, default=None)
     if best is None or best.score == np.inf:
         raise NoOptimumError(say(_UNSEEN if kind.plain else _TOO_FEW))
     return best
 
 
-def _in_shares(score: Score, kind: Kind) -> list[Layout]:
+def _with_equal_intervals(score: Score, kind: Kind) -> Layout | None:
+    """For one group's free times, a rival that the search must not lose to."""
+    if kind.plain and not kind.periodic:
+        with suppress(NoOptimumError):
+            even = best_layout(score, replace(kind, periodic=True, integer=True))
+            return replace(even, kind=kind)
+    return None
+
+
+def _in_shares(score: Score, sets: list[list[Layout]]) -> list[Layout]:
     """The distinct optima with any shares of the units, the best first."""
-    even = kind.plain and not kind.periodic and _in_shares(score, replace(kind, periodic=True))
-    sets = starts_beside(score, replace(even[0], kind=kind)) if even else starts(score, kind)
-    seen = set[object]() if kind.plain else None  # with groups, one layout has several optima
-    found = [_climb(score, each, whole=False, seen=seen) for each in sets]
+    seen = set[object]()  # not for groups, where one layout has several optima
+    found = [_climb(score, x, whole=False, seen=seen if x[0].kind.plain else None) for x in sets]
     distinct = {round(x.score, 5): x for x in sorted(found, reverse=True) if x.score < np.inf}
     return sorted(distinct.values())
 
@@ -170,4 +181,5 @@ def _key(layout: Layout, whole: bool) -> tuple[object, ...]:
     short = 1.01 * layout.limits.min_interval
     runs = groupby(layout.stages, key=lambda stage: (stage.level, stage.length < short or stage))
     stages = [(level, flag is True, sum(x.intervals for x in run)) for (level, flag), run in runs]
-    return *stages, len(layout.places), *(layout.units.tolist() if whole else ())
+    equal = len(layout.stages) == 1
+    return *stages, equal, len(layout.places), *(layout.units.tolist() if whole else ())

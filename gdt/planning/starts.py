@@ -24,10 +24,7 @@ def starts(score: Score, kind: Kind) -> list[list[Layout]]:
 
 
 def starts_beside(score: Score, even: Layout) -> list[list[Layout]]:
-    """Fewer starts, given the best equal intervals, which are of about the right number.
-
-    The search then cannot end worse than they do.
-    """
+    """Fewer starts, given the best equal intervals, which are of about the right number."""
 
     def ranked(layouts: list[Layout]) -> list[Layout]:
         return sorted(Tuner(score, layout, whole=False).tuned(1e-4) for layout in layouts)

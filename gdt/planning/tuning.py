@@ -41,7 +41,8 @@ class Tuner:
         """Where the layout is, or the nearest that it can afford."""
         layout, (_, after_shares, _) = self.layout, self.cuts
         shares = np.log(np.maximum(layout.lengths / layout.limits.min_interval, 1))
-        shares = shares if shares.max() > 1e-3 else shares + 1e-3  # else they are undefined
+        if shares.max() < 1e-3:  # they are undefined; spare time is worth most in one long gap
+            shares = 0.1 * (layout.counts == layout.counts.min())
         parts = [
             [np.log(layout.duration / self.shortest)],
             shares[: after_shares - 1],
@@ -79,11 +80,12 @@ class Tuner:
         return replace(self.layout.timed(lengths), score=score, units=units, places=places)
 
     def rough(self) -> float:
-        """The score before any tuning, as it is or with all spare money spent on time."""
+        """The score before any tuning: as it is, or with the time that all spare money buys."""
         if not self.possible:
             return np.inf
-        x = np.tile(self.point(), (2, 1))
-        x[1, 0] = self.bounds[0, 1]
+        longest = [high for _, high in self._sides(0)]
+        x = np.tile(self.point(), (1 + len(longest), 1))
+        x[1:, 0] = longest
         scores = self.score.combine(self.losses(x))[0]
         self.start = x[scores.argmin()]
         return scores.min()

@@ -38,6 +38,27 @@ def test_the_search_finds_the_theorems_optimum(problem, integer, max_units):
     assert (found.case, found.numerical) == (None, True)
 
 
+@pytest.mark.parametrize("schedule", ["periodic", "aperiodic"])
+@pytest.mark.parametrize(
+    ("costs", "step", "options"),
+    [
+        pytest.param((1e-4, 1e-8, 1e-3), 1e-5, {}, id="a million inspections"),
+        pytest.param((0.01, 1e-4, 1e-4), 0.01, {"max_units": 3}, id="units at their limit"),
+        pytest.param((0.05, 0.135, 0.04), 0.37, {}, id="just over one inspection"),
+        pytest.param((0.1, 0.004, 0.05), 0.05, {"integer": True}, id="few units, many inspections"),
+    ],
+)
+def test_the_search_finds_it_at_the_extremes(costs, step, options, schedule):
+    prices = gdt.Costs(**dict(zip(("unit", "inspection", "time"), costs, strict=True)))
+    asked = gdt.GammaProcess(alpha=1, gamma=0), gdt.DOptimality(), prices
+    options = options | {"min_interval": step, "schedule": schedule}
+    found = plan(*asked, uncertainty=gdt.OnAverage(covariance=np.zeros((2, 2))), **options)
+    if "max_units" in options:  # no theorem applies, but whole numbers are exact, and very close
+        assert 0.999 < found.objective / plan(*asked, integer=True, **options).objective < 1 + 1e-9
+    else:
+        assert found.objective == pytest.approx(plan(*asked, **options).objective, rel=1e-6, abs=0)
+
+
 def test_the_papers_plan_returns_as_the_gauge_becomes_perfect():
     values = [plan(STRAIGHT, resolution=r).objective for r in (0.1, 1e-3, 1e-10, 1e-100)]
     assert values == sorted(values, reverse=True)
@@ -187,3 +208,9 @@ def test_refusals_name_a_remedy(make, remedy):
 def test_the_cap_on_inspections_is_announced():
     with pytest.warns(gdt.DesignWarning, match="raise min_interval"):
         plan(CURVED, costs=replace(COSTS, inspection=0), min_interval=0.1, schedule="periodic")
+
+
+def test_a_plan_with_fewer_readings_than_parameters_says_so():
+    with pytest.warns(gdt.DesignWarning, match="fewer readings than parameters"):
+        found = plan(CURVED, max_units=1, max_duration=14, integer=True)
+    assert (found.design.units, found.design.inspections) == (1, 2)
