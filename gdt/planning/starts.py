@@ -14,13 +14,15 @@ from gdt.planning.tuning import Tuner
 
 def starts(score: Score, kind: Kind) -> list[list[Layout]]:
     """Sets of layouts, from each of which to climb; the most promising first."""
-    plain = score.stationary and len(kind.spans) < 2 and not kind.destructive
+    simple = score.stationary and len(kind.spans) < 2 and not kind.destructive
     tuners = (Tuner(score, first, whole=False) for first in _first_layouts(kind, score))
-    found = [tuner.scattered(1 if plain else 3) for tuner in tuners if tuner.possible]
+    found = [
+        tuner.scattered(1 if simple or kind.plain else 3) for tuner in tuners if tuner.possible
+    ]
     if found and len(kind.spans) == 1 and not kind.destructive and score.stationary:
         found.append(_crowded(score, found[0][0]))
     found = sorted(filter(None, found))
-    return [each for each in found if not plain or each[0].score < found[0][0].score + 0.25]
+    return [each for each in found if not simple or each[0].score < found[0][0].score + 0.25]
 
 
 def starts_beside(score: Score, even: Layout) -> list[list[Layout]]:

@@ -34,7 +34,7 @@ class Tuner:
             [(0, np.log(self.longest / self.shortest))]
             + [(0, 50)] * shares
             + [(0, 1)] * layout.places.size
-            + [(0.01, 1)] * (0 if whole else layout.groups)
+            + [(0.01, 1)] * (0 if whole or layout.groups == 1 else layout.groups)
         )
 
     def point(self) -> np.ndarray:
@@ -47,9 +47,9 @@ class Tuner:
             [np.log(layout.duration / self.shortest)],
             shares[: after_shares - 1],
             layout.places.ravel(),
-            [] if self.whole else np.sqrt(layout.units / layout.units.max()) * 0.9,
+            np.sqrt(layout.units / layout.units.max()) * 0.9,
         ]
-        return np.clip(np.concatenate(parts), *self.bounds.T)
+        return np.clip(np.concatenate(parts)[: len(self.bounds)], *self.bounds.T)
 
     def decode(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The units, lengths and places at each row of points."""
@@ -61,7 +61,9 @@ class Tuner:
             shares = least + (1 - least.sum()) * _shares(counts * (np.expm1(x[:, a:b]) + 1e-12))
         lengths = layout.limits.min_interval + (duration - self.shortest) * shares / counts
         places, units = x[:, b:c].reshape(len(x), *layout.places.shape), layout.units[None]
-        if not self.whole:
+        if not self.whole and layout.groups == 1:
+            units = layout.limits.units(float(layout.visits), duration)
+        elif not self.whole:
             weights, quotas = x[:, c:] ** 2, layout.quotas
             kept = sum(share * _shares(weights * members) for members, share in quotas)
             units = kept + (1 - sum(share for _, share in quotas)) * _shares(weights)
