@@ -222,6 +222,7 @@ class Layout:
         # Units that the money has set may miss their limit by rounding error.
         nearest = self.units.round()
         counts = np.where(np.abs(self.units - nearest) < ROUNDING * nearest, nearest, self.units)
+        counts = counts if self.kind.whole else np.maximum(counts, self.limits.min_units)
         for i in np.flatnonzero(counts):
             stress = None if plan.stress is None else plan.stress[0, i, 0]
             if self.kind.destructive:

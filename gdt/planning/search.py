@@ -68,6 +68,12 @@ def best_layout(score: Score, kind: Kind, start: Layout | None = None) -> Layout
     return best
 
 
+def retuned(score: Score, kind: Kind, layout: Layout) -> Layout | None:
+    """The same whole numbers under another budget, if it can afford them."""
+    found = on_time_grid(score, Tuner(score, replace(layout, kind=kind), kind.whole).tuned(1e-9))
+    return found if found.score < np.inf else None
+
+
 def _with_equal_intervals(score: Score, kind: Kind) -> Layout | None:
     """For one group's free times, a rival that the search must not lose to."""
     if kind.plain and not kind.periodic:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,8 +17,7 @@ from gdt.planning.moves import MOST_PLACED
 from gdt.planning.plan import Plan
 from gdt.planning.problem import Problem
 from gdt.planning.score import Score
-from gdt.planning.search import best_layout, finished
-from gdt.planning.tuning import Tuner
+from gdt.planning.search import best_layout, finished, retuned
 from gdt.planning.uncertainty import OnAverage, WorstCase
 from gdt.progress import working
 from gdt.theorems.optimum import NUMERICAL, Optimum, proved_optimum
@@ -130,10 +128,8 @@ def solve(problem: Problem, earlier: Earlier | None = None) -> Plan:
         searched_at, layout = earlier.get(case, (np.inf, None))
         change = abs(np.log(searched_at / costs.budget))
         # A case only sets a standard, and another 2% of budget hardly changes its best size.
-        if layout and case is not None and change < 0.02:
-            tuned = Tuner(score, replace(layout, kind=kind), kind.whole).tuned(1e-9)
-            if tuned.score < np.inf:
-                return finished(score, tuned)
+        if layout and case is not None and change < 0.02 and (same := retuned(score, kind, layout)):
+            return finished(score, same)
         layout = best_layout(score, kind, layout if change < 0.3 else None)
         earlier[case] = costs.budget, layout
         return finished(score, layout)

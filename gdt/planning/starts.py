@@ -16,9 +16,8 @@ def starts(score: Score, kind: Kind) -> list[list[Layout]]:
     """Sets of layouts, from each of which to climb; the most promising first."""
     simple = score.stationary and len(kind.spans) < 2 and not kind.destructive
     tuners = (Tuner(score, first, whole=False) for first in _first_layouts(kind, score))
-    found = [
-        tuner.scattered(1 if simple or kind.plain else 3) for tuner in tuners if tuner.possible
-    ]
+    count = 1 if simple or kind.plain else 3
+    found = [tuner.scattered(count) for tuner in tuners if tuner.possible]
     if found and len(kind.spans) == 1 and not kind.destructive and score.stationary:
         found.append(_crowded(score, found[0][0]))
     found = sorted(filter(None, found))

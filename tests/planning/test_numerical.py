@@ -11,6 +11,9 @@ from scipy.optimize import differential_evolution
 import gdt
 from gdt.criteria import objective
 from gdt.model.gauge import through_gauge
+from gdt.planning.problem import Problem
+from gdt.planning.score import Score
+from gdt.planning.search import best_layout, finished, retuned
 from gdt.schedule import Schedule
 from tests import oracles
 
@@ -214,3 +217,12 @@ def test_a_plan_with_fewer_readings_than_parameters_says_so():
     with pytest.warns(gdt.DesignWarning, match="fewer readings than parameters"):
         found = plan(CURVED, max_units=1, max_duration=14, integer=True)
     assert (found.design.units, found.design.inspections) == (1, 2)
+
+
+@pytest.mark.parametrize("budget", [0.99, 1.01])
+def test_a_plan_carried_to_another_budget_keeps_to_its_grid(budget):
+    problem = Problem(source=CURVED, criterion=LIFE, costs=DEAR, min_interval=5, time_step=100)
+    score, other = Score([CURVED], LIFE, np.ones(1)), problem.but(budget=budget)
+    layout = retuned(score, other.kind(), best_layout(score, problem.kind()))
+    assert layout.lengths / 100 == pytest.approx((layout.lengths / 100).round())
+    assert DEAR.of(finished(score, layout)) <= budget
