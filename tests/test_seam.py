@@ -128,6 +128,21 @@ def test_it_has_no_gauge_and_says_so():
         gdt.optimal_plan(TOY, LIFE, COSTS, min_interval=24, resolution=0.1)
 
 
+def test_a_model_can_refuse_a_kind_of_test_before_any_search():
+    class Unbreakable(InverseGaussian):
+        def require_suited(self, design):
+            if design.destructive:
+                raise ValueError("These units cannot be broken.")
+
+        def information(self, schedule):
+            pytest.fail("the search began")
+
+    with pytest.raises(ValueError, match="cannot be broken"):
+        gdt.optimal_plan(
+            Unbreakable(**TOY.to_dict()), LIFE, COSTS, min_interval=24, destructive=True
+        )
+
+
 class Blind(gdt.GammaProcess):
     def information(self, schedule):
         return super().information(schedule) * np.diag([1e-3, 1])

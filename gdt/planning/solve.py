@@ -23,9 +23,8 @@ from gdt.progress import working
 from gdt.theorems.optimum import NUMERICAL, Optimum, proved_optimum
 from gdt.theorems.two_levels import best_two_levels
 
-Earlier = dict[
-    int | None, tuple[float, Layout]
-]  # for each case, the last budget searched, and its answer
+# For each case, the last budget searched, and its answer.
+Earlier = dict[int | None, tuple[float, Layout]]
 
 
 def optimal_plan(
