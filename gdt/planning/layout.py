@@ -16,7 +16,7 @@ from gdt.model.stress import Link
 from gdt.schedule import Schedule
 from gdt.theorems.constraints import Constraints
 
-MIDDLE = 0.2  # a compromise's least share of the units, or of a stepped test's time
+MIDDLE = 0.2  # a compromise's least share of the units or a stepped test's time, and of the range
 UNAGED = 2  # units at time 0 where the start is unknown; one could not show their scatter
 _LEAST_AREA = 0.1
 _FINEST = 50  # a level is rounded to a power of ten that fits this often in its range
@@ -160,15 +160,18 @@ class Layout:
         return found
 
     def penalty(self, places: np.ndarray) -> Values:
-        """For a step down, and for levels of two stresses that nearly lie on one line.
+        """For a step down, a compromise's levels close together, and two stresses' on one line.
 
-        The life can often be estimated best from such levels, but the two effects could not be.
+        The life can often be estimated best from such levels, but they could not check the link,
+        or tell the two effects apart.
         """
-        if len(self.kind.spans) < 2 and not self.kind.stepped:
+        kind = self.kind
+        if len(kind.spans) < 2 and not (kind.stepped or kind.middle_level):
             return np.zeros(len(places))
-        if len(self.kind.spans) < 2:
-            falls = np.maximum(-np.diff(places, axis=1), 0)
-            return 1e4 * (falls**2).sum(axis=(1, 2))
+        if len(kind.spans) < 2:
+            rises = np.diff(places if kind.stepped else np.sort(places, axis=1), axis=1)
+            lacking = np.maximum(MIDDLE * kind.middle_level - rises, 0)
+            return 1e4 * (lacking**2).sum(axis=(1, 2))
         centred = places - places.mean(axis=1, keepdims=True)
         area = np.sqrt(np.abs(np.linalg.det(centred.swapaxes(1, 2) @ centred)))
         return np.maximum(1 - area / _LEAST_AREA, 0) ** 2

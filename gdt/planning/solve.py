@@ -87,7 +87,7 @@ def optimal_plan(
     compromise
         Add a middle time, and under stress a middle level, so that the test can check its path
         and its link. Each of three levels, and a middle time at which units are broken, gets a
-        fifth of the units or more.
+        fifth of the units or more. The levels of one stress span a fifth of its range or more.
 
     Raises
     ------

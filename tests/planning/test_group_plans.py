@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import gdt
 from tests.planning import brute_groups as brute
+from tests.planning import random_stress
 
 COSTS = gdt.Costs(unit=150, inspection=8, time=1.5, budget=6000)
 OVEN = gdt.GammaProcess(alpha=0.002, gamma=-9, acceleration=0.6, link="arrhenius", use=40)
@@ -124,6 +125,19 @@ def test_a_compromise_is_priced_and_can_check_what_the_optimum_cannot(process, o
     if process.links and chosen.design.chambers > 1:
         levels = [g.stress[0, 0] for g in chosen.design.groups for _ in range(g.units)]
         assert np.unique(levels, return_counts=True)[1].min() >= chosen.design.units / 5
+
+
+@pytest.mark.parametrize(
+    ("seed", "kind"), [(1078, {"max_chambers": 1}), (1028, {"destructive": True})]
+)
+def test_a_compromise_keeps_its_levels_apart_where_the_life_wants_no_acceleration(seed, kind):
+    asked, options = random_stress.problem(seed)
+    design = gdt.optimal_plan(*asked, **options, **kind, compromise=True).design
+    (link,) = asked[0].links
+    low, middle, high = link.scaled(np.unique([x for g in design.groups for x in g.stress.flat]))
+    span = np.ptp(link.scaled(np.array(options["stress_range"])))
+    setting = span / 50  # levels are rounded to about this
+    assert high - low > span / 5 - setting and abs(middle - (low + high) / 2) < setting
 
 
 def test_a_compromise_on_a_curve_has_a_time_to_spare():
