@@ -123,6 +123,49 @@ def test_it_gets_a_report(fit, tmp_path):
     assert 0.099 < cheapest.life.precision <= 0.1
 
 
+def test_it_gets_a_plan_for_the_worst_case():
+    unsure = gdt.WorstCase(others={"steadiness": (2e-6, 2e-3)})
+    robust = gdt.optimal_plan(TOY, LIFE, COSTS, min_interval=24, uncertainty=unsure)
+    cases = [TOY.but(steadiness=x) for x in np.geomspace(2e-6, 2e-3, 9)]
+    best = [gdt.optimal_plan(case, LIFE, COSTS, min_interval=24) for case in cases]
+
+    def worst(design):
+        return min(plan.objective / LIFE.value(plan.process, design) for plan in best)
+
+    assert worst(robust.design) == pytest.approx(robust.worst_efficiency, rel=1e-6)
+    assert worst(robust.design) > max(worst(plan.design) for plan in best)
+
+
+@pytest.mark.parametrize(
+    ("ranges", "remedy"),
+    [
+        ({"alpha": (1, 2)}, "choose from drift, steadiness"),
+        ({"others": {"title": (1, 2)}}, "choose from drift, steadiness"),
+        ({"others": {"drift": (0, 1)}}, "above 0"),
+        ({"others": {"drift": (2, 1)}}, "low, high"),
+        ({"others": [1, 2]}, "a dict"),
+        ({"alpha": (1, 2), "others": {"alpha": (1, 3)}}, "two ranges"),
+    ],
+)
+def test_its_ranges_are_checked(ranges, remedy):
+    with pytest.raises(ValueError, match=remedy):
+        gdt.optimal_plan(TOY, LIFE, COSTS, min_interval=24, uncertainty=gdt.WorstCase(**ranges))
+
+
+def test_it_gets_a_sensitivity_table():
+    true = TOY.but(steadiness=2e-6)
+    options = {"min_interval": 24, "steadiness_sd": 2e-4, "drift_sd": 0.002, "steps": (0, 1)}
+    table = gdt.sensitivity_table(true, LIFE, COSTS, **options)
+    best, mistaken = (
+        gdt.optimal_plan(model, LIFE, COSTS, min_interval=24)
+        for model in (true, true.but(steadiness=2.02e-4))
+    )
+    assert table.columns.name == "drift error (sd)" and table.loc[1, 0] < 0.95
+    assert table.loc[1, 0] == pytest.approx(best.objective / LIFE.value(true, mistaken.design))
+    with pytest.raises(ValueError, match="two of drift_sd, steadiness_sd"):
+        gdt.sensitivity_table(TOY, LIFE, COSTS, alpha_sd=1, **options)
+
+
 def test_it_has_no_gauge_and_says_so():
     with pytest.raises(ValueError, match="no gauge"):
         gdt.optimal_plan(TOY, LIFE, COSTS, min_interval=24, resolution=0.1)

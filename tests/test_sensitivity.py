@@ -19,6 +19,19 @@ def test_rows_are_gamma_and_columns_alpha():
     assert table.loc[1, -2] == pytest.approx(oracles.best_continuous(value, COSTS, 5) / own)
 
 
+def test_the_power_can_be_a_side():
+    curved = TRUE.but(power=0.9)
+    table = gdt.sensitivity_table(
+        curved, LIFE, COSTS, power_sd=0.3, gamma_sd=0.1, steps=[1], min_interval=5
+    )
+    best, mistaken = (
+        gdt.optimal_plan(process, LIFE, COSTS, min_interval=5)
+        for process in (curved, curved.but(gamma=-1.97, power=1.2))
+    )
+    assert (table.columns.name, table.index.name) == ("gamma error (sd)", "power error (sd)")
+    assert table.loc[1, 1] == pytest.approx(best.objective / LIFE.value(curved, mistaken.design))
+
+
 def test_steps_past_zero_are_refused():
     with pytest.raises(ValueError, match="smaller alpha_sd"):
         gdt.sensitivity_table(TRUE, LIFE, COSTS, alpha_sd=0.01, gamma_sd=0.1, min_interval=5)

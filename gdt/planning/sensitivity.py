@@ -24,8 +24,6 @@ def sensitivity_table(
     *,
     alpha_sd: float | None = None,
     gamma_sd: float | None = None,
-    unit_spread_sd: float | None = None,
-    acceleration_sd: float | None = None,
     steps: Sequence[float] = (-3, -2, -1, 0, 1, 2, 3),
     **options: Any,
 ) -> pd.DataFrame:
@@ -39,8 +37,9 @@ def sensitivity_table(
         The true process.
     criterion, costs
         As in `optimal_plan`.
-    alpha_sd, gamma_sd, unit_spread_sd, acceleration_sd
+    alpha_sd, gamma_sd
         The size of one step of error in a parameter, such as its standard error. Give two.
+        Any other parameter is named in the same way, as in `power_sd` or `acceleration_sd`.
     steps
         The errors to try, in those steps.
     **options
@@ -49,8 +48,8 @@ def sensitivity_table(
     Returns
     -------
     DataFrame
-        A column for each error in the first of the two, and a row for each in the second.
-        1 means no loss.
+        A column for each error in whichever of the two comes first in the process's parameters,
+        and a row for each in the other. 1 means no loss.
 
     Examples
     --------
@@ -66,20 +65,18 @@ def sensitivity_table(
     import pandas as pd
 
     require_model(process)
-    given = {
-        "alpha": alpha_sd,
-        "gamma": gamma_sd,
-        "unit_spread": unit_spread_sd,
-        "acceleration": acceleration_sd,
-    }
-    sizes = {name: at_least(f"{name}_sd", sd, 0) for name, sd in given.items() if sd is not None}
-    if len(sizes) != 2 or not sizes.keys() <= process.scales.keys():
-        raise ValueError("A table has two sides; give the _sd of two of the process's parameters.")
+    options |= {"alpha_sd": alpha_sd, "gamma_sd": gamma_sd}
+    given = {key: options.pop(key) for key in list(options) if key.endswith("_sd")}
+    given = {key: at_least(key, sd, 0) for key, sd in given.items() if sd is not None}
+    sizes = {name: given[f"{name}_sd"] for name in process.scales if f"{name}_sd" in given}
+    if not len(sizes) == len(given) == 2:
+        choices = ", ".join(f"{name}_sd" for name in process.scales)
+        raise ValueError(f"A table has two sides; give exactly two of {choices}.")
     if len(steps) == 0:
         raise ValueError("steps is empty; give at least one number.")
     lowest = min(finite("steps", step) for step in steps)
     for name, size in sizes.items():
-        if process.scales[name].positive and (value := getattr(process, name)) + lowest * size <= 0:
+        if process.scales[name].positive and (value := process._value(name)) + lowest * size <= 0:
             raise ValueError(
                 f"{lowest:g} steps of {name}_sd = {size:g} take {name} = {value:g} to 0 or "
                 f"below; give smaller steps or a smaller {name}_sd."

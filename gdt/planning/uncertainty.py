@@ -7,13 +7,13 @@ from __future__ import annotations
 
 import itertools
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gdt.errors import finite, positive, say
+from gdt.errors import finite, positive, require, say
 from gdt.inference.result import Fit
 from gdt.model import stress
 from gdt.model.seam import Model, Scale
@@ -97,6 +97,8 @@ class WorstCase:
         (lowest, highest). A parameter without a range keeps its planning value.
     acceleration
         The same, or a list with a range for each stress.
+    others
+        Ranges by name, for the parameters of a model other than the gamma process.
 
     Examples
     --------
@@ -116,8 +118,10 @@ class WorstCase:
     power: tuple[float, float] | None = None
     unit_spread: tuple[float, float] | None = None
     acceleration: Any = None
+    others: dict[str, tuple[float, float]] | None = None
 
     def __post_init__(self) -> None:
+        require("others", self.others, (dict, type(None)), "a dict of ranges by name")
         if not self._ranges():
             raise ValueError("WorstCase has no range; give one for a parameter, as (low, high).")
         for name, ends in self._ranges().items():
@@ -130,7 +134,7 @@ class WorstCase:
                 raise ValueError(
                     f"The {name} range runs from {low:g} down to {high:g}; give (low, high)."
                 )
-            if not name.startswith("acceleration"):
+            if name != "acceleration" and vars(self).get(name) is not None:
                 object.__setattr__(self, name, (low, high))
 
     @classmethod
@@ -149,28 +153,37 @@ class WorstCase:
         return cls(**ranges | given)
 
     def _ranges(self) -> dict[str, tuple[float, float]]:
-        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        given = {name: ends for name, ends in vars(self).items() if ends is not None}
+        others = given.pop("others", {})
         if np.ndim(self.acceleration) == 2:
             ranges = given.pop("acceleration")
             given |= dict(zip(stress.names(len(ranges)), ranges, strict=True))
-        return {name: ends for name, ends in given.items() if ends is not None}
+        if twice := given.keys() & others.keys():
+            raise ValueError(f"{min(twice)} has two ranges; take it out of others.")
+        return given | others
 
     def _scenarios(self, process: Model) -> tuple[list[Model], np.ndarray | None]:
         """The processes, and None for their weights."""
         ranges = self._ranges()
         for name in ranges:
+            if name in process.scales:
+                continue
             if name.startswith("acceleration"):
-                if name not in process.scales:
-                    fault = f"The process has {len(process.links)} stresses"
-                    raise ValueError(say(f"{fault}; give each one `acceleration_range`."))
-            elif getattr(process, name, None) is None:
+                fault = f"The process has {len(process.links)} stresses"
+                raise ValueError(say(f"{fault}; give each one `acceleration_range`."))
+            if name in (self.others or ()) or not hasattr(process, name):
+                choices = ", ".join(process.scales)
+                raise ValueError(f"{name} is no parameter of the process; choose from {choices}.")
+            if getattr(process, name) is None:
                 fault = f"{name} has a range but the process has none"
                 raise ValueError(say(f"{fault}; give it a `{name}`."))
         process = process.but(**{name: high for name, (_, high) in ranges.items()})
         lows = {name: low for name, (low, _) in ranges.items()}
         for name, scale in process.scales.items():
             if scale.may_be_zero and lows.get(name) == 0:  # at 0 it would leave the model
-                lows[name] = 1e-4 * getattr(process, name)
+                lows[name] = 1e-4 * process._value(name)
+            elif scale.positive and name in lows:
+                positive(name, lows[name])
         low, high = process.but(**lows).point(), process.point()
         count = {0: 1, 1: 9, 2: 3}.get(int(np.sum(low < high)), 2)
         points = list(itertools.product(*map(np.unique, np.linspace(low, high, count).T)))
