@@ -19,6 +19,7 @@ from gdt.theorems.constraints import Constraints
 MIDDLE = 0.2  # a compromise's least share of the units or a stepped test's time, and of the range
 UNAGED = 2  # units at time 0 where the start is unknown; one could not show their scatter
 _LEAST_AREA = 0.1
+_SPARE_LEVEL = 1e-3  # what a further level must gain; a copy of another would otherwise tie
 _FINEST = 50  # a level is rounded to a power of ten that fits this often in its range
 
 
@@ -160,21 +161,22 @@ class Layout:
         return found
 
     def penalty(self, places: np.ndarray) -> Values:
-        """For a step down, a compromise's levels close together, and two stresses' on one line.
+        """For a spare level, a step down, and levels too close together or too nearly on one line.
 
-        The life can often be estimated best from such levels, but they could not check the link,
-        or tell the two effects apart.
+        The life can often be estimated best from the last two, but they could not check a
+        compromise's link, or tell two stresses' effects apart.
         """
         kind = self.kind
+        spare = _SPARE_LEVEL * (len(self.places) - len(kind.spans) - 1)
         if len(kind.spans) < 2 and not (kind.stepped or kind.middle_level):
-            return np.zeros(len(places))
+            return np.full(len(places), spare)
         if len(kind.spans) < 2:
             rises = np.diff(places if kind.stepped else np.sort(places, axis=1), axis=1)
             lacking = np.maximum(MIDDLE * kind.middle_level - rises, 0)
-            return 1e4 * (lacking**2).sum(axis=(1, 2))
+            return spare + 1e4 * (lacking**2).sum(axis=(1, 2))
         centred = places - places.mean(axis=1, keepdims=True)
         area = np.sqrt(np.abs(np.linalg.det(centred.swapaxes(1, 2) @ centred)))
-        return np.maximum(1 - area / _LEAST_AREA, 0) ** 2
+        return spare + np.maximum(1 - area / _LEAST_AREA, 0) ** 2
 
     def timed(self, lengths: np.ndarray) -> Layout:
         """With other lengths."""

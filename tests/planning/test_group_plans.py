@@ -182,6 +182,14 @@ def test_a_robust_plan_does_better_at_its_worst():
     assert worst(robust.design) == pytest.approx(robust.worst_efficiency, abs=0.01)
 
 
+@pytest.mark.parametrize("nudge", [0, 1e-13, 3e-13])
+def test_rounding_error_does_not_buy_a_robust_plan_a_third_oven(nudge):
+    process = OVEN.but(alpha=OVEN.alpha * (1 + nudge))
+    unsure = gdt.WorstCase(acceleration=(0.4, 0.8))
+    plan = gdt.optimal_plan(process, LIFE, COSTS, uncertainty=unsure, **HOT)
+    assert described(plan.design) == [(18, 69, 1893.3), (2, 120, 1893.3)]
+
+
 def test_a_sensitivity_table_takes_errors_in_the_acceleration():
     sizes = {"gamma_sd": 0.3, "acceleration_sd": 0.2, "steps": (0, 1)}
     table = gdt.sensitivity_table(OVEN, LIFE, COSTS, **sizes, **HOT)
