@@ -219,7 +219,7 @@ def test_sums_do_not_pool_what_they_cannot_show():
 
 @pytest.mark.parametrize("options", [{}, {"schedule": "periodic"}, {"time_step": 168}])
 def test_a_spread_gets_ages_that_are_well_apart(options):
-    """Left free, this plan breaks all its units at nearly one age, and a quarter of fits fail."""
+    """Left free, this plan breaks all its units at nearly one age, which cannot show α."""
     process = gdt.GammaProcess(alpha=0.05, gamma=-4, unit_spread=0.3)
     costs = gdt.Costs(unit=150, inspection=8, time=1.5, budget=6000)
     life = gdt.VOptimality(threshold=30, p=0.1)
@@ -253,12 +253,40 @@ def test_a_spread_that_fits_as_0_does_not_narrow_the_interval(shared_data):
     assert varied.low < 1.005 * alike.low and varied.high > 0.995 * alike.high
 
 
-def test_a_spread_that_explains_all_the_scatter_is_named_as_the_cause():
-    ages, rng = np.repeat([900, 1000], 15), np.random.default_rng(0)
-    wear = ages * 0.01 / stats.gamma.ppf(np.tile(np.arange(0.5, 15) / 15, 2), 4, scale=1 / 4)
-    table = pd.DataFrame({"hours": ages, "wear": wear})
-    with pytest.raises(ValueError, match="break some younger units"):
-        gdt.fit(gdt.read_readings(table, layout="destructive", start=0), units_differ=True)
-    young = pd.DataFrame({"hours": 20, "wear": rng.gamma(1, 0.2, 15)})
-    more = gdt.read_readings(pd.concat([young, table]), layout="destructive", start=0)
-    assert gdt.fit(more, units_differ=True, warn=False).process.unit_spread > 0.2
+def all_spread(drift=0.01):
+    """Simulated units of nearly one age, each on its own straight line."""
+    ages = np.repeat([900, 1000], 15)
+    rates = stats.gamma.ppf(np.tile(np.arange(0.5, 15) / 15, 2), 4, scale=1 / 4)
+    return pd.DataFrame({"hours": ages, "wear": ages * drift / rates})
+
+
+def fit_with_spread(table, noise=None):
+    readings = gdt.read_readings(table, layout="destructive", start=0)
+    return gdt.fit(readings, units_differ=True, noise=noise, warn=False)
+
+
+@pytest.mark.parametrize("noise", [None, 0.02])
+def test_a_spread_that_explains_all_the_scatter_gives_the_life_of_straight_lines(noise):
+    table = all_spread()
+    shape, _, scale = stats.invgamma.fit(table.wear / table.hours, floc=0)
+    fits = [fit_with_spread(all_spread(0.01 + 1e-15 * i), noise) for i in range(3)]
+    for fit in fits:  # rounding error must not decide where α stops
+        assert fit.process.alpha == pytest.approx(fits[0].process.alpha, rel=1e-3)
+        life = 30 / stats.invgamma.isf(0.1, shape, scale=scale)
+        assert fit.process.quantile(30, 0.1) == pytest.approx(life, rel=2e-3)
+    (warning,) = fits[0].warnings
+    assert "break some younger units" in warning
+
+
+def test_younger_units_then_give_alpha_a_limit():
+    young = pd.DataFrame({"hours": 20, "wear": np.random.default_rng(0).gamma(1, 0.2, 15)})
+    fit = fit_with_spread(pd.concat([young, all_spread()]))
+    assert fit.process.unit_spread > 0.2 and fit.intervals()["alpha"].high < 1
+    assert not any("younger" in warning for warning in fit.warnings)
+
+
+def test_every_simulated_run_of_a_small_plan_with_a_spread_has_a_fit():
+    process = gdt.GammaProcess(alpha=0.05, gamma=-4, unit_spread=0.3)
+    ages = [(6, 400), (23, 900)]
+    design = gdt.Design.from_groups([gdt.Design.broken_at(units=n, time=t) for n, t in ages])
+    assert gdt.simulate(process, design, threshold=30, runs=200, progress=False).failed == 0

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from gdt.errors import say
 from gdt.model import noise_checks, rounding, stress_checks
 from gdt.model.checks import WARN_BELOW, Check
@@ -19,6 +21,10 @@ _DROPPED = (
     "{} readings were dropped. If noise caused their reversals, it passes for scatter, so α is "
     "too small (by half or more, if a tenth of the readings go back) and the life's interval often "
     'misses. Give `noise="estimate"` in place of `reversals="drop"`.'
+)
+_ALL_SPREAD = (
+    "A spread alone could explain the scatter at these ages, so α has no upper limit, and its "
+    "value is a poor one to plan from. To measure it, break some younger units."
 )
 
 
@@ -78,7 +84,10 @@ def warnings(
         )
     if isinstance(data, Readings):
         messages += rounding.advice(model, data)
-        if isinstance(model, Blurred):
+        between = (model.unit_spread or 0) * np.median(data.increments)
+        if data.destructive and between > (model.noise or 0) and interval("alpha").high == np.inf:
+            messages.append(_ALL_SPREAD)
+        elif isinstance(model, Blurred):
             messages += noise_checks.advice(model, data, interval)
         if data._marks and data._marks.dropped > FEW_DROPPED:
             messages.append(say(_DROPPED, data._marks.dropped))

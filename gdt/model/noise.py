@@ -18,8 +18,6 @@ from gdt.model.seam import Scale
 from gdt.model.special import Values
 from gdt.schedule import Schedule
 
-_MOST_RATIO = 20.0  # of the noise to an increment's deviation, in a fit
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Blurred(Filtered):
@@ -58,7 +56,7 @@ class Blurred(Filtered):
     def estimate(self, data: Levels) -> np.ndarray:
         start = [scale.place(data.guess[name]) for name, scale in self.scales.items()]
         top = self.climb(data, np.column_stack(start))
-        top = self._with_alpha_capped(top, data)
+        top = self._with_alpha_capped(top, data, data.sample)
         points = self._in_range(top.maximum, data.sample)
         if self.step and not self.noise:  # rounding may explain all the scatter
             found = self.at(points)
@@ -73,22 +71,10 @@ class Blurred(Filtered):
                 points[:, index] = np.where(level, 0, np.abs(points[:, index]))
         return points
 
-    def _with_alpha_capped(self, top: Top, data: Levels) -> Top:
-        """Where noise explains all the scatter, α runs away. Hold it where more would not show."""
-        found = self.at(top.point)
-        variance = found._increments(data.sample)[0] / found._rates(data.sample) ** 2
-        ratio = (found._noise / np.sqrt(variance.mean(axis=1, keepdims=True)))[:, 0]
-        runs = np.flatnonzero(ratio > np.where(top.converged, _MOST_RATIO, _MOST_RATIO / 4))
-        held = top.point[runs, :1] + 2 * np.log(_MOST_RATIO / ratio[runs, None])
-
-        def height(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
-            points = np.concatenate([held[rows] + 0 * others[..., :1], others], axis=-1)
-            return self.at(points).log_likelihood(data[runs[rows]])
-
-        rest = self.search(height, top.point[runs, 1:], 0)
-        top.point[runs], top.height[runs] = np.hstack([held, rest.point]), rest.height
-        top.converged[runs] = rest.converged
-        return top
+    def _drowning(self, sample: Sample) -> np.ndarray:
+        variance = self._increments(sample)[0] / self._rates(sample) ** 2
+        by_noise = self._noise / np.sqrt(variance.mean(axis=1, keepdims=True))
+        return np.maximum(by_noise[:, 0], super()._drowning(sample))
 
     def replicates(self, data: Levels, name: str) -> Values:
         sample, size = data.sample, data.sample.end.size + data.sample.unaged.shape[1]

@@ -176,11 +176,6 @@ def why_no_maximum(model: Model, data: Readings | IntervalSums) -> str:
     model = rounding.censoring_in_place_of(model)
     straight, cells = replace(model, power=None), model.reduce(observed(data))
     if model.unit_spread and not np.isnan(model.but(unit_spread=0).estimate(cells)).any():
-        if isinstance(data, Readings) and data.destructive:
-            return say(
-                "A spread alone explains the scatter at these ages, so α has no upper limit; "
-                "break some younger units, or leave out `units_differ`."
-            )
         return say(
             "The spread has no best fit: each unit's readings have almost no scatter, or the units "
             "are too unlike to be one population; check them, or leave out `units_differ`."

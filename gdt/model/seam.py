@@ -47,7 +47,7 @@ class Need(NamedTuple):
 
     least: int = 1
     why: str = ""
-    apart: bool = False  # whether broken units must be of very different ages, or fits will fail
+    apart: bool = False  # whether broken units need very different ages to show every parameter
 
     def check(self, count: float) -> None:
         """Refuse a design with fewer."""
