@@ -48,6 +48,13 @@ def _p(check: Check) -> str:
     return "p < 0.0001" if check.p_value < 1e-4 else f"p = {check.p_value:.2g}"
 
 
+def _spread_outweighs_noise(model: GammaProcess, data: Readings) -> bool:
+    """Whether the units were broken, and their own rates part them by more than the gauge errs."""
+    if not (data.destructive and model.unit_spread):
+        return False
+    return bool(model.unit_spread * np.median(data.increments) > (model.noise or 0))
+
+
 def warnings(
     found: dict[str, Check], model: Model, data: Readings | IntervalSums, interval: Any
 ) -> tuple[str, ...]:
@@ -84,8 +91,7 @@ def warnings(
         )
     if isinstance(data, Readings):
         messages += rounding.advice(model, data)
-        between = (model.unit_spread or 0) * np.median(data.increments)
-        if data.destructive and between > (model.noise or 0) and interval("alpha").high == np.inf:
+        if _spread_outweighs_noise(model, data) and interval("alpha").high == np.inf:
             messages.append(_ALL_SPREAD)
         elif isinstance(model, Blurred):
             messages += noise_checks.advice(model, data, interval)

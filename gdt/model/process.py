@@ -23,7 +23,7 @@ from gdt.model.sums import IntervalSums
 from gdt.schedule import Intervals, Schedule, checked_times, require_size
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
-_MOST_DROWNING = 20.0  # in a fit
+_MOST_DROWNING = 20.0  # the most that a fit lets noise or a spread exceed the wear's own deviation
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -247,9 +247,9 @@ class GammaProcess(Parts):
 
         A spread does so only if each unit has a single increment.
         """
-        shape = self._increments(sample)[0].min(axis=1, keepdims=True)
         if self.unit_spread is None or sample.end.size > sample.first.size:
-            return np.zeros(len(shape))
+            return np.zeros(np.size(self.alpha))
+        shape = self._increments(sample)[0].min(axis=1, keepdims=True)
         return (np.sqrt(shape) * self.unit_spread)[:, 0]
 
     def _with_alpha_capped(self, top: Top, data: Any, sample: Sample) -> Top:
