@@ -1,6 +1,7 @@
 """The cheapest worst-case plan on a curved path, against release 3b33340 on the same command.
 
-The release is taken from git's history. Each time is that of the whole command, run once.
+The release is taken from git's history. Each time is that of the whole command. On a shared
+machine one run can take half as long again as the next, so each is the mean of five, taken in turn.
 """
 
 import json
@@ -10,7 +11,10 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 TARGET = 5
+RUNS = 5
 ROOT = Path(__file__).parents[2]
 COMMAND = (
     "plan data/simulated_pilot.csv --fails-at 80 --path power --worst-case --precision 10% "
@@ -30,7 +34,8 @@ def main():
         if archive.returncode:
             return "The baseline is in git's history: run this in a full clone."
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        (slow, before), (fast, now) = timed(folder), timed(ROOT)
+        runs = [(timed(folder), timed(ROOT)) for _ in range(RUNS)]
+    (slow, before), (fast, now) = np.mean(runs, axis=0)
     print(f"{fast:.1f} s against {slow:.1f} s, {slow / fast:.1f}× (target {TARGET})")
     print(f"The plan costs {now:,.0f} against {before:,.0f}; the pilot's intervals differ.")
     return 0 if slow / fast >= TARGET else "Under target."
