@@ -167,6 +167,8 @@ class GammaProcess(Parts):
         if self.start is not None and not design.destructive:
             raise ValueError(errors.say("Only a `destructive` test estimates `start`; give one."))
         super().require_suited(design)
+        if self.links:
+            stress.require_moderate(self._log_factor(design._levels))
 
     def _censored(self, sample: Sample) -> np.ndarray:
         return np.zeros(sample.increments.shape, dtype=bool)
@@ -211,6 +213,8 @@ class GammaProcess(Parts):
         rates = (cells.count * cells.log_mean).sum(axis=0) / np.maximum(count, 1) - np.log(wait)
         rows = np.sqrt(count)[:, None] * np.column_stack([1 + 0 * wait, x, rates])
         slopes = np.linalg.lstsq(rows[:, :-1], rows[:, -1], rcond=None)[0][1:]
+        # Increments of tiny shape have wild logarithms, and so give wild slopes.
+        slopes /= max(np.abs(x @ slopes).max() / stress.LARGEST_LOG_FACTOR, 1)
         felt = replace(cells, begin=0 * wait, end=wait * np.exp(x @ slopes))
         point = self._first_estimate(felt)[0]
         if self.stress_on == "size":

@@ -17,6 +17,7 @@ from gdt.schedule import Intervals
 LINKS, PLACES = ("arrhenius", "power", "exponential"), ("clock", "size")
 _KELVIN, _PER_EV = 273.15, 11604.518  # the second is 1 over Boltzmann's constant, in K/eV
 _HOTTEST = 4000.0  # °C; nothing is solid above it
+LARGEST_LOG_FACTOR = 30 * np.log(10)
 
 
 class Link(NamedTuple):
@@ -88,6 +89,14 @@ def require_suited(links: tuple[Link, ...], design: Design) -> None:
         raise ValueError(say(f"{found}; give each an `acceleration` and its `stress_levels`."))
     for link, column in zip(links, design._levels.T, strict=True):
         link.require_possible(column, "stress_levels")
+
+
+def require_moderate(log_factors: np.ndarray) -> None:
+    """Refuse values of log A that only a mistake in the units can give."""
+    if np.abs(log_factors).max() > LARGEST_LOG_FACTOR:
+        fault = "The stress changes the pace of wear by a factor of more than 1e30"
+        remedy = "check the levels, `use` and `acceleration`, which for arrhenius is in eV"
+        raise ValueError(say(f"{fault}; {remedy} (1 eV is 96.5 kJ/mol)."))
 
 
 def scaled(links: tuple[Link, ...], levels: np.ndarray) -> np.ndarray:

@@ -141,6 +141,8 @@ def rounded(layout: Layout, total: float) -> Iterator[Layout]:
     floors = [np.ones(layout.groups)]
     if layout.kind.destructive:  # a tiny group may be useless, or needed to estimate anything
         floors.append(1.0 * (layout.units > 2e-3 * layout.units.sum()))
+        if floors[-1].sum() > total - UNAGED:  # there may be too few units to go round
+            floors.append(np.zeros(layout.groups))
     for floor in floors if layout.kind.unaged else ():
         floor[-1] = UNAGED
     most = np.floor(layout.limits.max_units)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -164,9 +165,8 @@ class Problem:
         spans, chambers = self.spans(), self.max_chambers or math.inf
         if len(spans) > 2:
             raise ValueError("A plan can have one stress or two; hold the others fixed.")
-        if spans or self.destructive or self.compromise:
-            levels = [[span.low for span in spans]] if spans else None
-            sample = Design.from_times(units=1, times=[1], stress=levels)
+        for corner in product(*((span.low, span.high) for span in spans)):
+            sample = Design.from_times(units=1, times=[1], stress=[corner] if spans else None)
             self.cases[0][0].require_suited(replace(sample, destructive=bool(self.destructive)))
         least = len(spans) + 1 + self.compromise
         if spans and chambers < least and (chambers > 1 or self.destructive):

@@ -32,6 +32,7 @@ class Score:
         best: Values = 1.0,
     ) -> None:
         self.stationary, self.cases = models[0].stationary, len(models)
+        self.fewest_readings = models[0].fewest_readings
         self._models = models[0].quick().at(np.array([model.point() for model in models]))
         contrasts = [criterion._contrasts(model) for model in models]
         self._contrasts = None if contrasts[0] is None else np.array(contrasts)
@@ -63,7 +64,7 @@ class Score:
 
         start = np.clip(start, *bounds.T)
         low = minimize(with_slopes, start, jac=True, method="L-BFGS-B", bounds=bounds, options=stop)
-        return low.fun if low.fun < _SINGULAR else np.inf, low.x
+        return float(low.fun) if low.fun < _SINGULAR else np.inf, low.x
 
     def combine(self, losses: np.ndarray) -> tuple[Values, np.ndarray]:
         """One score from the models' losses, and how much each model counts in it."""

@@ -29,17 +29,10 @@ from gdt.planning.tuning import (
     with_other_levels,
     with_round_levels,
 )
+from gdt.theorems.constraints import round_down
 
 _GAIN = 1e-6  # a smaller improvement is not followed up
 _MOST_TUNED = 150  # layouts in one pass
-_TOO_FEW = (
-    "No affordable test has the units, levels and times to estimate the parameters; "
-    "raise `budget` or a limit, or lower `min_interval`."
-)
-_UNSEEN = (
-    "No affordable test sees enough wear to estimate the parameters; "
-    "give a finer `resolution`, or raise `budget` or `max_duration`."
-)
 
 
 def best_layout(score: Score, kind: Kind, start: Layout | None = None) -> Layout:
@@ -64,8 +57,28 @@ def best_layout(score: Score, kind: Kind, start: Layout | None = None) -> Layout
         found += [even, _climb(score, [even], whole=True)]
     best = min(found, default=None)
     if best is None or best.score == np.inf:
-        raise NoOptimumError(say(_UNSEEN if kind.plain else _TOO_FEW))
+        raise NoOptimumError(say(_why_none(kind, score.fewest_readings)))
     return best
+
+
+def _why_none(kind: Kind, readings: int) -> str:
+    """The cause and the remedy, where no layout can estimate the parameters."""
+    limits, levels = kind.limits, len(kind.spans) + 1 + kind.middle_level
+    units = max(1 if kind.stepped else levels, readings if kind.destructive else 1)
+    visits = max(limits.min_inspections, levels if kind.stepped else 1) + kind.compromise
+    if units > limits.max_units:
+        return f"This test needs {units} units or more; raise `max_units`."
+    if visits > round_down(limits.max_duration / limits.min_interval):
+        remedy = f"raise `max_duration` to {visits * limits.min_interval:.10g}"
+        return f"This test needs {visits} times of inspection; {remedy}, or lower `min_interval`."
+    if kind.plain:
+        fault, remedy = "sees enough wear", "give a finer `resolution`"
+    else:
+        fault, remedy = "has the units, levels and times", "lower `min_interval`"
+    return (
+        f"No affordable test {fault} to estimate the parameters; "
+        f"{remedy}, raise `budget` or a limit, or check the planning values."
+    )
 
 
 def retuned(score: Score, kind: Kind, layout: Layout) -> Layout | None:

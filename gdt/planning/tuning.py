@@ -187,16 +187,17 @@ def on_time_grid(score: Score, layout: Layout) -> Layout:
         if i != j and (abs(i - j) == 1 or len(single) <= 8 or now.argmax() in (i, j)):
             ratio = counts[i] / counts[j]
             moves.append(max(1 // ratio, 1) * single[i] - np.ceil(ratio) * single[j])
-    levels, best = layout.levels(layout.places), np.inf
+    levels, best, last = layout.levels(layout.places), np.inf, 0 * now
     while True:
-        tried = now + np.array(moves)
+        tried = now + np.array([*moves, 2 * last])  # a fine grid is crossed in growing strides
         tried = tried[(tried >= least).all(axis=1) & (tried @ counts <= most)]
         plans = layout.schedule(tried * step, np.repeat(levels[None], len(tried), axis=0))
         scores = score.combine(score.of_groups(layout.units[None], plans))[0]
         if not scores.min(initial=np.inf) < best - 1e-12:
             penalty = layout.penalty(layout.places[None])[0]
             return replace(layout.timed(now * step), score=best + penalty)
-        now, best = tried[scores.argmin()], scores.min()
+        last, best = tried[scores.argmin()] - now, scores.min()
+        now = now + last
 
 
 def _beside(level: float, settings: np.ndarray) -> np.ndarray:

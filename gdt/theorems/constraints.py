@@ -69,7 +69,7 @@ class Constraints:
         if least > costs.budget * (1 + ROUNDING):
             fault = (
                 f"One unit inspected once after `min_interval` costs {least:.6g}, over the budget "
-                f"of {costs.budget:.6g}; raise budget, or lower a cost or `min_interval`."
+                f"of {costs.budget:.6g}; raise `budget`, or lower a cost or `min_interval`."
             )
         elif length < step:
             fault = (
@@ -88,7 +88,7 @@ class Constraints:
             )
         elif not limits.countable:
             fault = (
-                "The budget buys more than 1e15 units or intervals; lower budget, "
+                "The budget buys more than 1e15 units or intervals; lower `budget`, "
                 "raise `min_interval`, or give `max_units` and `max_duration`."
             )
         else:

@@ -8,6 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gdt
+from gdt.planning.layout import Layout, Stage
+from gdt.planning.problem import Problem
+from gdt.planning.score import Score
+from gdt.planning.tuning import on_time_grid
 from tests.planning import brute_groups as brute
 from tests.planning import random_stress
 
@@ -218,7 +222,9 @@ def test_an_unknown_start_puts_units_at_time_0():
         (LAMP, {"stress_range": (40, 80)}, "needs an accelerated process"),
         (OVEN, {**HOT, "max_chambers": 1, "destructive": True}, "2 chambers"),
         (OVEN, {**HOT, "max_chambers": 2, "compromise": True}, "3 chambers"),
-        (OVEN, {**HOT, "max_units": 1}, "No affordable test"),
+        (OVEN, {**HOT, "max_units": 1}, "needs 2 units"),
+        (OVEN.but(acceleration=60), HOT, "in eV"),
+        (OVEN.but(acceleration=-60), HOT, "in eV"),
         (LAMP.but(unit_spread=0.2), {"destructive": True, "max_duration": 30}, "hardly tell"),
         (LAMP, {"time_step": 0}, "above 0"),
         (LAMP, {"time_step": 500, "max_duration": 400}, "leaves no time"),
@@ -227,6 +233,68 @@ def test_an_unknown_start_puts_units_at_time_0():
 def test_a_plan_that_cannot_be_had_is_refused(process, options, complaint):
     with pytest.raises(ValueError, match=complaint):
         gdt.optimal_plan(process, LIFE, COSTS, **{"min_interval": 24, **options})
+
+
+@pytest.mark.parametrize(
+    ("process", "options", "limit", "least"),
+    [
+        (OVEN, HOT, "max_units", 2),
+        (OVEN, {**HOT, "compromise": True}, "max_units", 3),
+        (OVEN.but(power=0.9), {**HOT, "destructive": True}, "max_units", 4),
+        (OVEN, {**HOT, "max_chambers": 1}, "max_duration", 48),
+        (OVEN, {**HOT, "max_chambers": 1, "compromise": True}, "max_duration", 96),
+        (LAMP, {"compromise": True, "min_interval": 20, "time_step": 12}, "max_duration", 48),
+    ],
+)
+def test_a_limit_that_leaves_no_plan_is_named_and_the_advice_works(process, options, limit, least):
+    tight, advice = (1, f"{least} units") if limit == "max_units" else (24, f"to {least},")
+    with pytest.raises(gdt.NoOptimumError, match=advice) as refusal:
+        gdt.optimal_plan(process, LIFE, COSTS, **options, **{limit: tight})
+    assert f"raise {limit}" in str(refusal.value)
+    assert not gdt.optimal_plan(process, LIFE, COSTS, **options, **{limit: least}).warnings
+
+
+@pytest.mark.parametrize("schedule", ["aperiodic", "periodic"])
+@pytest.mark.parametrize("units", [3, 4, 5, 6, 8])
+def test_a_few_broken_units_are_enough_for_a_compromise(units, schedule):
+    options = {"destructive": True, "compromise": True, "max_units": units, "schedule": schedule}
+    design = gdt.optimal_plan(OVEN, LIFE, COSTS, **HOT, **options, max_duration=500).design
+    counts, levels, ages = map(np.array, zip(*described(design), strict=True))
+    assert counts.sum() == units and len(set(levels)) == 3 and len(set(ages)) > 1
+    assert all(counts[levels == level].sum() >= units / 5 for level in levels)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_few_broken_units_get_the_best_plan_on_a_grid(seed):
+    process, criterion, costs = problem(seed, stressed=False)
+    few = replace(costs, budget=4 * (costs.unit + costs.inspection + costs.visit) + 700, chamber=0)
+    asked = process, criterion, few
+    assert planned(asked, destructive=True) < 1.001 * brute.three_times(*asked, 168, 10)
+
+
+def test_a_fine_grid_is_crossed_in_few_moves(monkeypatch):
+    kind = Problem(source=LAMP, criterion=LIFE, costs=COSTS, min_interval=1, time_step=0.01).kind()
+    score, asked = Score([LAMP], LIFE, np.ones(1)), []
+    judge = score.of_groups
+    monkeypatch.setattr(score, "of_groups", lambda *given: asked.append(given) or judge(*given))
+    found = on_time_grid(score, Layout(0, kind, np.array([20]), (Stage(1, 1),), np.zeros((1, 0))))
+    assert found.duration == pytest.approx((6000 - 20 * 158) / 1.5, abs=0.01) and len(asked) < 500
+
+
+def test_an_acceleration_in_the_wrong_unit_is_refused_for_a_design_too():
+    design = gdt.Design.equal_split(units=18, times=[500, 1000], stress_levels=[60, 120])
+    with pytest.raises(ValueError, match="96.5 kJ/mol"):
+        LIFE.value(OVEN.but(acceleration=57.9), design)
+    assert LIFE.value(OVEN.but(acceleration=57.9 / 96.5), design) == pytest.approx(
+        LIFE.value(OVEN, design)
+    )
+
+
+@pytest.mark.parametrize("place", ["clock", "size"])
+def test_a_simulation_of_increments_that_underflow_says_what_to_change(place):
+    design = gdt.Design.equal_split(units=6, times=[1, 2], stress_levels=[60, 120])
+    with pytest.raises(ValueError, match="no finite estimate; use more readings"):
+        gdt.simulate(OVEN.but(alpha=1e-60, stress_on=place), design, runs=10)
 
 
 def test_dear_chambers_point_to_a_stepped_test():

@@ -226,3 +226,17 @@ def test_a_plan_carried_to_another_budget_keeps_to_its_grid(budget):
     layout = retuned(score, other.kind(), best_layout(score, problem.kind()))
     assert layout.lengths / 100 == pytest.approx((layout.lengths / 100).round())
     assert DEAR.of(finished(score, layout)) <= budget
+
+
+@pytest.mark.parametrize("schedule", ["periodic", "aperiodic"])
+@pytest.mark.parametrize("intervals", [1, 10])
+def test_a_worst_case_plan_may_fill_its_deadline_with_the_shortest_intervals(schedule, intervals):
+    """That leaves the descent nothing to vary."""
+    process, life = gdt.GammaProcess(alpha=0.05, gamma=-4), gdt.VOptimality(threshold=18, p=0.1)
+    costs = gdt.Costs(unit=90, inspection=0.6, time=0.4, budget=6700)
+    options = {"min_interval": 100, "max_duration": 100 * intervals, "integer": True}
+    unsure = gdt.WorstCase(alpha=(0.025, 0.1))
+    found = plan(process, life, costs, schedule=schedule, uncertainty=unsure, **options)
+    cases = [plan(process.but(alpha=x), life, costs, **options) for x in unsure.alpha]
+    assert found.design.duration == pytest.approx(100 * intervals)
+    assert all(life.value(x.process, found.design) < 1.01 * x.objective for x in cases)
