@@ -100,6 +100,9 @@ def _in_shares(score: Score, sets: list[list[Layout]]) -> list[Layout]:
     """The distinct optima with any shares of the units, the best first."""
     seen = set[object]()  # not for groups, where one layout has several optima
     found = [_climb(score, x, whole=False, seen=seen if x[0].kind.plain else None) for x in sets]
+    # A start with another number of inspections may lose less by rounding.
+    sizes = {x.visits for x in found}
+    found += [x for x, *_ in sets if x.kind.plain and x.kind.whole and x.visits not in sizes]
     distinct = {round(x.score, 5): x for x in sorted(found, reverse=True) if x.score < np.inf}
     return sorted(distinct.values())
 

@@ -12,6 +12,8 @@ from gdt.planning.layout import Layout, Stage
 from gdt.planning.score import Score
 from gdt.theorems.constraints import round_down
 
+_NO_SPARE = 1e-9  # the log of a duration over the shortest possible
+
 
 class Tuner:
     """A layout as a point in a box: the duration, the stages' shares of it, and the places.
@@ -82,12 +84,20 @@ class Tuner:
         return replace(self.layout.timed(lengths), score=score, units=units, places=places)
 
     def rough(self) -> float:
-        """The score before any tuning: as it is, or with the time that all spare money buys."""
+        """The score before any tuning: as it is, or with the time that all spare money buys.
+
+        Tuning will start from the better.
+        """
         if not self.possible:
             return np.inf
         longest = [high for _, high in self._sides(0)]
         x = np.tile(self.point(), (1 + len(longest), 1))
         x[1:, 0] = longest
+        if x[0, 0] < _NO_SPARE:  # the shares then have no slope, so give each stage a little time
+            a, b, _ = self.cuts
+            each = np.tile(x[0], (b - a, 1))
+            each[:, 0], each[:, a:b] = 0.01 * longest[0], 0.1 * np.eye(b - a)
+            x = np.vstack([x, each])
         scores = self.score.combine(self.losses(x))[0]
         self.start = x[scores.argmin()]
         return scores.min()
@@ -100,6 +110,7 @@ class Tuner:
         x = np.random.default_rng(0).random((64 * count, low.size))
         x[:, a:b] = np.maximum(1.5 * x[:, a:b] - 0.5, 0) * high[0] / 50
         x[:, :a], x[:, b:c] = x[:, :a] ** 0.3, np.clip(1.4 * x[:, b:c] - 0.2, 0, 1)
+        x[0, :a] = 0  # the shortest test can be an optimum of its own
         places = x[:, b:c].reshape(len(x), *self.layout.places.shape)
         order = places.sum(axis=2, keepdims=True).argsort(axis=1)
         x[:, b:c] = np.take_along_axis(places, order, axis=1).reshape(len(x), -1)
@@ -115,6 +126,8 @@ class Tuner:
         """The best layout downhill."""
         if not self.possible:
             return replace(self.layout, score=np.inf)
+        if self.start is None and self.point()[0] < _NO_SPARE:
+            self.rough()
         # The first step is the slope itself, which could cross the whole range of a level.
         zoom, found = 1 if self.layout.kind.plain else 10, []
         start = self.point() if self.start is None else self.start

@@ -1,6 +1,7 @@
 """Plans for a gauge, a curved path and unsure parameters, against a global optimiser."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from gdt.planning.score import Score
 from gdt.planning.search import best_layout, finished, retuned
 from gdt.schedule import Schedule
 from tests import oracles
+from tests.planning import brute_groups
 
 pytestmark = pytest.mark.filterwarnings("ignore::gdt.DesignWarning")
 STRAIGHT = gdt.GammaProcess(alpha=0.0282, gamma=-2.0725)
@@ -240,3 +242,42 @@ def test_a_worst_case_plan_may_fill_its_deadline_with_the_shortest_intervals(sch
     cases = [plan(process.but(alpha=x), life, costs, **options) for x in unsure.alpha]
     assert found.design.duration == pytest.approx(100 * intervals)
     assert all(life.value(x.process, found.design) < 1.01 * x.objective for x in cases)
+
+
+@pytest.mark.parametrize(
+    ("values", "criterion", "prices", "step", "deadline"),
+    [
+        ((0.0233, -5.36, 0.6), gdt.AOptimality(), (21.7, 12.8, 2.24, 1920), 168, 1680),
+        ((0.00654, -3.41, 0.8), gdt.AOptimality(), (53.5, 5.13, 1.04, 204), 24, 204),
+        ((0.153, -3.79, 0.6), gdt.AOptimality(), (57, 31.3, 0, 120), 24, 252),
+        ((0.0226, -3.42, 1), gdt.VOptimality(threshold=3.4, p=0.1), (18, 2.2, 0.5, 5570), 168, 672),
+    ],
+)
+@pytest.mark.parametrize("schedule", ["periodic", "aperiodic"])
+def test_no_times_on_a_grid_beat_a_plan_near_the_shortest_test(
+    values, criterion, prices, step, deadline, schedule
+):
+    process = gdt.GammaProcess(**dict(zip(["alpha", "gamma", "power"], values, strict=True)))
+    costs = gdt.Costs(**dict(zip(["unit", "inspection", "time", "budget"], prices, strict=True)))
+    options = {"min_interval": step, "max_duration": deadline, "schedule": schedule}
+    found = plan(process, criterion, costs, integer=True, **options)
+    for m in (2, 3, 4):
+        waits = step * (1 + np.array(list(product([0, 0.08, 1, 1.06], repeat=m))))
+        waits = waits[np.ptp(waits, axis=1) == 0] if schedule == "periodic" else waits
+        for times in waits.cumsum(axis=1):
+            units = brute_groups.affordable(costs, m, m, times[-1])
+            if units >= 1 and times[-1] <= deadline:
+                rival = gdt.Design.from_times(units=units, times=times)
+                assert criterion.value(process, rival) >= found.objective * (1 - 1e-6)
+
+
+def test_fewer_inspections_are_kept_where_they_lose_less_by_rounding():
+    process, volume = gdt.GammaProcess(alpha=0.0367, gamma=-5.12, power=1.3), gdt.DOptimality()
+    costs = gdt.Costs(unit=60.6, inspection=9.72, time=0.559, budget=2030)
+    options = {"min_interval": 24, "max_duration": 96, "integer": True}
+    unsure = gdt.WorstCase(alpha=(0.018, 0.073))
+    found = plan(process, volume, costs, uncertainty=unsure, **options)
+    rival = gdt.Design.from_times(units=22, times=[24, 62, 96])
+    cases = [plan(process.but(alpha=x), volume, costs, **options) for x in unsure.alpha]
+    least = min(x.objective / volume.value(x.process, rival) for x in cases)
+    assert costs.of(rival) <= 2030 and found.worst_efficiency >= least - 1e-4
