@@ -122,12 +122,16 @@ class Design(Tabular):
             fault = "`times` and `stress_levels` must be lists of numbers"
             raise ValueError(say(f"{fault}; give each stress a level for every chamber.")) from None
         unaged = bool(listed.size and listed[0] == 0)  # in a repeated test, that reading is free
+        if unaged and listed.size == 1:
+            raise ValueError(say("`times` has only time 0, which shows no wear; add a later one."))
         later = checked_times(listed[unaged:])
         groups = [cls.from_times(units=1, times=later, stress=level) for level in levels]
         if destructive:
             cells = [(0, None)] * unaged + [(time, level) for level in levels for time in later]
             groups = [cls.broken_at(units=1, time=time, stress=level) for time, level in cells]
-        each, over = divmod(whole("units", units, len(groups)), len(groups))
+        each, over = divmod(whole("units", units, 1), len(groups))
+        if not each:
+            raise bad("units", units, f"{len(groups)} or more, so that no group is empty")
         return cls.from_groups(replace(x, units=each + (i < over)) for i, x in enumerate(groups))
 
     @classmethod

@@ -72,7 +72,6 @@ def fit(
     >>> round(result.process.alpha, 4), round(result.process.gamma, 4)
     (0.0738, -4.4606)
     """
-    observed(data)
     asked = {"link": link, "use": use, "stress_on": stress_on}
     if isinstance(model, str) and model != "auto":
         raise bad("model", model, "'auto', or leave it out")
@@ -114,7 +113,7 @@ def fitted(data: Readings | IntervalSums, form: choice.Form, model: Model | None
         )
     except ValueError:
         raise ValueError("The estimates are too extreme; use units that suit the data.") from None
-    refusals.require_sound(result.process, data)
+    refusals.require_sound(result.process, sample)
     return result
 
 

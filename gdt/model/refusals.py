@@ -147,11 +147,9 @@ def _all_alike(model: GammaProcess, data: Readings | IntervalSums) -> bool:
     return bool(np.all((cells.count > 1) & (cells.scatter < cells.count / (2 * LARGEST_SHAPE))))
 
 
-def require_sound(model: Model, data: Readings | IntervalSums) -> None:
+def require_sound(model: Model, sample: Any) -> None:
     """Refuse a maximum at which one part of the model does the work of another."""
-    if isinstance(model, GammaProcess) and stress_checks.spread_absorbs_stress(
-        model, observed(data)
-    ):
+    if isinstance(model, GammaProcess) and stress_checks.spread_absorbs_stress(model, sample):
         raise ValueError(say(stress_checks.ABSORBED))
 
 

@@ -64,7 +64,7 @@ def optimal_plan(
         The shortest wait between inspections, Δt.
     schedule
         "aperiodic" places the inspections freely (type II); "periodic" spaces them equally
-        (type I).
+        (type I). Broken units then get some of the first few multiples of one interval.
     integer
         True asks for whole units and inspections. A curved path always has whole inspections,
         and a plan with groups or a `time_step` always has both whole.

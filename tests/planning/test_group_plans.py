@@ -297,6 +297,22 @@ def test_a_simulation_of_increments_that_underflow_says_what_to_change(place):
         gdt.simulate(OVEN.but(alpha=1e-60, stress_on=place), design, runs=10)
 
 
+def test_a_stepped_design_that_cannot_show_a_curve_is_told_what_to_add():
+    def stepped(times, levels):
+        return gdt.Design.from_times(units=6, times=times, stress=np.array(levels)[:, None])
+
+    with pytest.raises(ValueError, match="add inspection times"):
+        LIFE.value(OVEN.but(power=0.6), stepped([200, 400], [60, 120]))
+    assert LIFE.value(OVEN.but(power=0.6), stepped([100, 200, 400], [60, 60, 120])) < np.inf
+
+
+def test_an_equal_split_says_what_it_lacks():
+    with pytest.raises(ValueError, match="only time 0"):
+        gdt.Design.equal_split(units=6, times=[0])
+    with pytest.raises(ValueError, match="3 or more, so that no group is empty"):
+        gdt.Design.equal_split(units=2, times=[0, 5, 9], destructive=True)
+
+
 def test_dear_chambers_point_to_a_stepped_test():
     dear = replace(COSTS, chamber=2000)
     two, one = (gdt.plan_test(OVEN, LIFE, dear, **HOT, max_chambers=x) for x in (None, 1))
