@@ -41,8 +41,8 @@ def starts_beside(score: Score, even: Layout) -> list[list[Layout]]:
 def _with_gaps(even: Layout, stationary: bool) -> Iterator[Layout]:
     """From equal intervals: one long gap at each of several places, or a steady rise."""
     m, step = even.visits, even.limits.min_interval
-    if m > even.limits.min_inspections and (m + 0.001) * step > even.limits.max_duration:
-        m -= 1  # they fill the time, so one must make room
+    if even.duration < (m + 0.5) * step:  # they fill the time, so some must make room
+        m = max(int(0.75 * m), even.limits.min_inspections)
     spare = max(even.duration - m * step, m * step)
     short, long = step + 0.2 * spare / m, step + 0.8 * spare
     for before in np.unique(np.linspace(m - 1, 0, 1 if stationary else 6).round()).tolist():

@@ -281,3 +281,12 @@ def test_fewer_inspections_are_kept_where_they_lose_less_by_rounding():
     cases = [plan(process.but(alpha=x), volume, costs, **options) for x in unsure.alpha]
     least = min(x.objective / volume.value(x.process, rival) for x in cases)
     assert costs.of(rival) <= 2030 and found.worst_efficiency >= least - 1e-4
+
+
+def test_a_crowded_schedule_gives_up_inspections_for_a_gap():
+    process, trace = gdt.GammaProcess(alpha=0.00545, gamma=-4.13, power=1), gdt.AOptimality()
+    costs = gdt.Costs(unit=16.7, inspection=0.981, time=0.886, budget=17800)
+    waits = np.repeat([24, 1850, 24], [170, 3, 316])
+    rival = gdt.Design.from_times(units=5, times=waits.cumsum())
+    found = plan(process, trace, costs, min_interval=24, max_units=5)
+    assert costs.of(rival) <= 17800 and found.objective <= trace.value(process, rival)
