@@ -165,9 +165,10 @@ class Problem:
         spans, chambers = self.spans(), self.max_chambers or math.inf
         if len(spans) > 2:
             raise ValueError("A plan can have one stress or two; hold the others fixed.")
-        for corner in product(*((span.low, span.high) for span in spans)):
-            sample = Design.from_times(units=1, times=[1], stress=[corner] if spans else None)
-            self.cases[0][0].require_suited(replace(sample, destructive=bool(self.destructive)))
+        if spans or self.destructive or self.compromise:
+            for corner in product(*((span.low, span.high) for span in spans)):
+                sample = Design.from_times(units=1, times=[1], stress=[corner] if spans else None)
+                self.cases[0][0].require_suited(replace(sample, destructive=bool(self.destructive)))
         least = len(spans) + 1 + self.compromise
         if spans and chambers < least and (chambers > 1 or self.destructive):
             fault = f"This plan needs {least} levels of stress, and so {least} chambers"

@@ -86,7 +86,7 @@ class Tuner:
     def rough(self) -> float:
         """The score before any tuning: as it is, or with the time that all spare money buys.
 
-        Tuning will start from the better.
+        Tuning will start from the best point tried.
         """
         if not self.possible:
             return np.inf

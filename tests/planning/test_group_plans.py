@@ -313,6 +313,12 @@ def test_an_equal_split_says_what_it_lacks():
         gdt.Design.equal_split(units=2, times=[0, 5, 9], destructive=True)
 
 
+def test_a_budget_that_buys_one_group_is_refused_and_a_larger_one_works():
+    with pytest.raises(gdt.NoOptimumError, match="No affordable test.*raise budget"):
+        gdt.optimal_plan(OVEN, LIFE, replace(COSTS, budget=250), **HOT)
+    assert len(gdt.optimal_plan(OVEN, LIFE, replace(COSTS, budget=1000), **HOT).design.groups) == 2
+
+
 def test_dear_chambers_point_to_a_stepped_test():
     dear = replace(COSTS, chamber=2000)
     two, one = (gdt.plan_test(OVEN, LIFE, dear, **HOT, max_chambers=x) for x in (None, 1))
