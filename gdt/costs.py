@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from gdt.design import Design, require_design
-from gdt.errors import at_least, positive
+from gdt.errors import at_least, positive, require
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,3 +63,8 @@ class Costs:
     def of(self, design: Design) -> float:
         """The design's total cost."""
         return sum(self.by_item(design).values())
+
+
+def require_costs(costs: object) -> None:
+    """Refuse anything but prices."""
+    require("costs", costs, Costs, "a gdt.Costs")

@@ -10,12 +10,13 @@ from typing import ClassVar
 import numpy as np
 
 from gdt.design import Design, require_design, schedules
-from gdt.errors import positive, probability, say
+from gdt.errors import positive, probability, require, say, switch
 from gdt.model.gauge import through_gauge
 from gdt.model.seam import Model, require_model
 from gdt.model.special import Values, invert
 
 OUT_OF_RANGE = "The objective is out of range; use other units of time and wear."
+A_LIFE = "gdt.VOptimality(threshold=..., p=...)"
 
 
 def fisher_information(
@@ -82,6 +83,11 @@ class Criterion(ABC):
         raise ValueError(OUT_OF_RANGE)
 
 
+def require_criterion(criterion: object) -> None:
+    """Refuse anything but a criterion; its letter is the usual mistake."""
+    require("criterion", criterion, Criterion, f"gdt.DOptimality(), gdt.AOptimality() or {A_LIFE}")
+
+
 def objective(information: np.ndarray, contrasts: np.ndarray | None) -> Values:
     """φ for a stack of information matrices; infinite where one is singular."""
     covariance, volume = invert(information)
@@ -145,6 +151,7 @@ class VOptimality(Criterion):
     def __post_init__(self) -> None:
         object.__setattr__(self, "threshold", positive("threshold", self.threshold))
         object.__setattr__(self, "p", probability("p", self.p))
+        object.__setattr__(self, "fixed_level", switch("fixed_level", self.fixed_level))
 
     def _contrasts(self, process: Model) -> np.ndarray:
         return self._tied(process, process).quantile_gradient(self.threshold, self.p)[None, :]
@@ -173,5 +180,6 @@ def relative_efficiency(
     As in the paper, the D-efficiency is the plain ratio of determinants. Its square root (cube
     root on a curved path) is the more usual figure, which compares numbers of units.
     """
+    require_criterion(criterion)
     best = criterion.value(process, reference, resolution)
     return best / criterion.value(process, design, resolution)

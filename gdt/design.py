@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gdt.display import Tabular
-from gdt.errors import at_least, bad, positive, require, say, whole
+from gdt.errors import at_least, bad, numbers, positive, require, say, switch, whole
 from gdt.schedule import Groups, Schedule, checked_times
 
 ROUNDING = 1e-12  # relative slack on a budget or a minimum interval, for floating point alone
@@ -113,20 +113,18 @@ class Design(Tabular):
         `stress_levels` lists the chambers' levels; with two stresses, give a list for each.
         Units broken at time 0 are one group. Any left over go to the first groups.
         """
-        try:
-            listed = np.array(times, dtype=float, ndmin=1)
-            levels = (
-                [None] if stress_levels is None else list(np.array(stress_levels, float, ndmin=2).T)
-            )
-        except (TypeError, ValueError):
-            fault = "`times` and `stress_levels` must be lists of numbers"
-            raise ValueError(say(f"{fault}; give each stress a level for every chamber.")) from None
+        listed = numbers("times", times, ndmin=1)
+        levels, wanted = [None], "each stress a level for every chamber"
+        if stress_levels is not None:
+            levels = list(numbers("stress_levels", stress_levels, 2, wanted).T)
+        if not levels:
+            raise bad("stress_levels", stress_levels, wanted)
         unaged = bool(listed.size and listed[0] == 0)  # in a repeated test, that reading is free
         if unaged and listed.size == 1:
             raise ValueError(say("`times` has only time 0, which shows no wear; add a later one."))
         later = checked_times(listed[unaged:])
         groups = [cls.from_times(units=1, times=later, stress=level) for level in levels]
-        if destructive:
+        if switch("destructive", destructive):
             cells = [(0, None)] * unaged + [(time, level) for level in levels for time in later]
             groups = [cls.broken_at(units=1, time=time, stress=level) for time, level in cells]
         each, over = divmod(whole("units", units, 1), len(groups))
@@ -137,6 +135,7 @@ class Design(Tabular):
     @classmethod
     def from_groups(cls, groups: Iterable[Design]) -> Design:
         """Designs that run side by side, so that time is paid for once."""
+        require("groups", groups, Iterable, "a list of designs")
         parts: list[Design] = []
         for design in groups:
             require_design(design)

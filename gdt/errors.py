@@ -6,7 +6,10 @@ import math
 import re
 from collections.abc import Callable
 from numbers import Integral, Real
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    import numpy as np
 
 
 class NoOptimumError(ValueError):
@@ -86,6 +89,26 @@ def require(name: str, value: object, kind: type | tuple[type, ...], wanted: str
     if not isinstance(value, kind):
         found = "None" if value is None else f"a {type(value).__name__}"
         raise ValueError(f"{name} is {found}; give {wanted}.")
+
+
+def switch(name: str, value: object) -> bool:
+    """Return `value` as a bool, but refuse text such as "no", which Python takes for true."""
+    if isinstance(value, str) and value.strip().lower() in ("0", "false", "n", "no", "off"):
+        raise bad(name, value, "True or False")
+    return bool(value)
+
+
+def numbers(
+    name: str, value: Any, ndmin: int = 0, wanted: str = "numbers, as many in each row"
+) -> np.ndarray:
+    """Return `value` as a new array of floats."""
+    import numpy as np  # the command line reads its arguments before it loads NumPy
+
+    try:
+        return np.array(value, dtype=float, ndmin=ndmin)
+    except (TypeError, ValueError, OverflowError):
+        fault = "is not a list of finite numbers, or has rows of unequal length"
+        raise ValueError(say(f"`{name}` {fault}; give {wanted}.")) from None
 
 
 def finite(name: str, value: object) -> float:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gdt.errors import bad, say
+from gdt.errors import numbers, say
 
 MOST_READINGS = 10**7
 
@@ -21,10 +21,7 @@ def require_size(count: float, what: str, most: int = MOST_READINGS) -> None:
 
 def checked_times(times: ArrayLike) -> np.ndarray:
     """Inspection times as an array that is finite and rises strictly from above 0."""
-    try:
-        values = np.asarray(times, dtype=float)
-    except (TypeError, ValueError):
-        raise bad("times", times, "a list of numbers") from None
+    values = numbers("times", times)
     back = np.flatnonzero(np.diff(values.ravel()) <= 0)
     if values.ndim != 1 or values.size == 0 or not np.isfinite(values).all():
         fault = "must be a list of one or more finite numbers; check its entries"

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from gdt.errors import FitWarning, bad, say
+from gdt.errors import FitWarning, bad, say, switch
 from gdt.inference import choice
 from gdt.inference.result import Fit
 from gdt.model import refusals
@@ -88,7 +88,7 @@ def fit(
         result = replace(found[0], candidates=tuple(found))
     else:
         result = fitted(data, form, model)
-    for message in result.warnings if warn else ():
+    for message in result.warnings if switch("warn", warn) else ():
         warnings.warn(message, FitWarning, stacklevel=3)
     return result
 
@@ -141,5 +141,5 @@ def log_likelihood(
     >>> round(log_likelihood(gdt.GammaProcess(alpha=1, gamma=0), readings), 10)  # exponential
     -2.0
     """
-    model = refusals.as_read(process, data, resolution)
-    return model.log_likelihood(model.reduce(observed(data))).item()
+    sample, model = observed(data), refusals.as_read(process, data, resolution)
+    return model.log_likelihood(model.reduce(sample)).item()

@@ -10,7 +10,7 @@ import numpy as np
 
 from gdt.criteria import VOptimality, fisher_information, life_if_any
 from gdt.design import Design, require_design
-from gdt.errors import FitWarning, bad, positive, probability, say, whole
+from gdt.errors import FitWarning, bad, positive, probability, say, switch, whole
 from gdt.inference.intervals import Profile, estimates, variances
 from gdt.inference.performance import Performance, Simulation
 from gdt.model.gauge import as_fitted, checked_resolution, through_gauge
@@ -89,7 +89,7 @@ def simulate(
         raise bad("runs", runs, f"at most {MOST_READINGS:,}")
     level, p = probability("level", level), probability("p", p)
     life = life_if_any(threshold, p, fixed_level)
-    resolution = checked_resolution(resolution)
+    resolution, rounded = checked_resolution(resolution), switch("rounded", rounded)
     if rounded and resolution is None:
         raise ValueError(say("`rounded=True` needs the gauge's step; give a resolution."))
     limit = resolution if censor_below is None else positive("censor_below", censor_below)

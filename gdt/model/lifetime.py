@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from gdt.errors import bad, positive, probability, say
+from gdt.errors import bad, numbers, positive, probability, say
 from gdt.model import spread as differing
 from gdt.model.special import Values
 from gdt.model.tails import probability_below, tail_moments
@@ -76,7 +76,7 @@ class Lifetime:
 
     def _at(self, t: ArrayLike, inside: Callable[..., Values], early: float, late: float) -> Values:
         """Apply `inside(shape, time)` at positive finite times, and the limits elsewhere."""
-        times = np.asarray(t, dtype=float)
+        times = numbers("t", t)
         if np.isnan(times).any():
             raise ValueError("t holds NaN; give a number for every time.")
         shape = self.process.alpha * np.maximum(times, 0) ** self._power
@@ -102,11 +102,11 @@ class Lifetime:
         at_zero = 0.0 if self._power > 1 else math.inf
         if self._power == 1:
             at_zero = self.process.alpha * above(1e-30, self._cut, self._spread) / 1e-30
-        return np.where(np.equal(t, 0), at_zero, self._at(t, density, 0.0, 0.0))[()]
+        return np.where(numbers("t", t) == 0, at_zero, self._at(t, density, 0.0, 0.0))[()]
 
     def ppf(self, p: ArrayLike) -> Values:
         """The quantile ξ_p: the time by which a share p of the units has failed."""
-        shares = np.asarray(p, dtype=float)
+        shares = numbers("p", p)
         times = [
             0.0 if share == 0 else math.inf if share == 1 else self._quantile(share)[1]
             for share in shares.ravel().tolist()

@@ -90,7 +90,7 @@ class GammaProcess(Parts):
 
     def clock(self, t: ArrayLike) -> Values:
         """Time as the wear feels it: t, or t^b."""
-        times = np.asarray(t, dtype=float)
+        times = errors.numbers("t", t)
         if not (times >= 0).all():
             raise ValueError("t holds a negative or missing time; give times from 0 on.")
         return times if self.power is None else times**self.power
@@ -129,7 +129,11 @@ class GammaProcess(Parts):
         An increment of small shape underflows to 0, but its logarithm does not.
         """
         shapes = self._increments(Schedule.ending(checked_times(times)))[0]
-        rng, units = np.random.default_rng(seed), tuple(np.atleast_1d(size))
+        units = tuple(errors.whole("size", count, 0) for count in np.array(size, object, ndmin=1))
+        try:
+            rng = np.random.default_rng(seed)
+        except (TypeError, ValueError):
+            raise errors.bad("seed", seed, "a whole number from 0, or a NumPy generator") from None
         logs = gamma.log_draws(rng, shapes, (*units, shapes.size))
         return logs - self._log_rates(rng, (*units, 1))
 
@@ -143,7 +147,7 @@ class GammaProcess(Parts):
         """Simulated wear of each unit (rows) at each of `times` (columns)."""
         if not errors.at_least("units", units, 1).is_integer():
             raise ValueError(f"units is {units:g}; give a whole number.")
-        require_size(units * np.size(times), "readings", most=10**9)
+        require_size(units * checked_times(times).size, "readings", most=10**9)
         return np.exp(self.sample_log_increments(times, size=int(units), seed=seed)).cumsum(axis=1)
 
     # The seam, which `Model` documents

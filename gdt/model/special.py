@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from gdt.errors import finite
+from gdt.errors import finite, numbers
 
 Values = Any  # a float or an array of floats; the result has the shape of the argument
 
@@ -36,7 +36,7 @@ def _series(x: Values, coefficients: tuple[float, ...]) -> Values:
 def _piecewise(x: Values, direct: Callable[..., Values], series: Callable[..., Values]) -> Values:
     if isinstance(x, float) and x > 0:  # root finders call with one number at a time
         return float(direct(x) if x < _SERIES_FROM else series(x))
-    x = np.asarray(x, dtype=float)
+    x = numbers("x", x)
     least, most = x.min(initial=np.inf), x.max(initial=0)
     if not least > 0:
         raise ValueError("x holds a value that is not above 0; give positive numbers.")
@@ -104,7 +104,7 @@ def omega(x: Values) -> Values:
     x
         The shape α·τ of an increment: a positive number or an array.
     """
-    return q_prime(x) * x * x / q(x) ** 2
+    return _piecewise(x, lambda x: q_prime(x) * x * x, lambda x: _series(x, _Q_PRIME)) / q(x) ** 2
 
 
 def omega_inverse(y: float) -> float:

@@ -52,7 +52,7 @@ class Link(NamedTuple):
 
 def listed(value: Any) -> tuple[Any, ...]:
     """An option that has a value for each stress, as a tuple."""
-    return () if value is None else (value,) if np.ndim(value) == 0 else tuple(value)
+    return () if value is None else tuple(np.array(value, dtype=object, ndmin=1))
 
 
 def checked_links(link: Any, use: Any, count: int) -> tuple[Link, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gdt.display import Tabular
-from gdt.errors import require
+from gdt.errors import numbers, require
 from gdt.model.cells import Cells, sort_into_cells
 from gdt.model.sample import Sample
 from gdt.readings import Readings
@@ -70,6 +70,7 @@ class IntervalSums(Tabular):
     @classmethod
     def from_readings(cls, readings: Readings) -> IntervalSums:
         """Add up readings that have no ties."""
+        require("readings", readings, Readings, "gdt.read_readings(...)")
         if np.any(readings.increments <= 0):
             raise ValueError("A tie has no logarithm, nor has a fall; fit the readings themselves.")
         if readings.stress is not None or not readings.start_known:
@@ -109,13 +110,9 @@ class IntervalSums(Tabular):
 
 
 def _column(name: str, given: ArrayLike) -> np.ndarray:
-    complaint = f"{name} is not a list of finite numbers; give one for each interval."
-    try:
-        values = np.array(given, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
-        raise ValueError(complaint) from None
+    values = numbers(name, given, ndmin=1)
     if values.ndim != 1 or values.size == 0 or not np.isfinite(values).all():
-        raise ValueError(complaint)
+        raise ValueError(f"{name} is not a list of finite numbers; give one for each interval.")
     values.flags.writeable = False
     return values
 

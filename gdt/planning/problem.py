@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from gdt.costs import Costs
-from gdt.criteria import Criterion, VOptimality
+from gdt.criteria import A_LIFE, Criterion, VOptimality, require_criterion
 from gdt.design import Design
 from gdt.errors import NoOptimumError, at_least, bad, positive, probability, require, say, whole
 from gdt.inference.result import Fit
@@ -23,8 +23,6 @@ from gdt.planning.uncertainty import OnAverage, WorstCase
 from gdt.readings import Readings
 from gdt.theorems.constraints import Constraints, round_down
 from gdt.theorems.optimum import schedule_named
-
-_LIFE = "gdt.VOptimality(threshold=..., p=...)"
 
 
 def breaks_units(source: Model | Fit) -> bool:
@@ -57,12 +55,11 @@ class Problem:
     compromise: bool = False
 
     def __post_init__(self) -> None:
-        criteria = f"gdt.DOptimality(), gdt.AOptimality() or {_LIFE}"
         require("source", self.source, (Model, Fit), "a gdt.GammaProcess or a gdt.fit result")
-        require("criterion", self.criterion, Criterion, criteria)
+        require_criterion(self.criterion)
         for name, kind, wanted in [
             ("costs", (Costs,), "a gdt.Costs"),
-            ("life", (VOptimality,), _LIFE),
+            ("life", (VOptimality,), A_LIFE),
             ("uncertainty", (OnAverage, WorstCase), "gdt.OnAverage or gdt.WorstCase"),
         ]:
             require(name, getattr(self, name), (*kind, type(None)), wanted)

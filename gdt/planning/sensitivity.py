@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from gdt.costs import Costs
 from gdt.criteria import Criterion, relative_efficiency
-from gdt.errors import at_least, finite
+from gdt.errors import at_least, bad, finite, numbers
 from gdt.model.seam import Model, require_model
 from gdt.planning.solve import optimal_plan
 from gdt.progress import working
@@ -72,8 +72,8 @@ def sensitivity_table(
     if not len(sizes) == len(given) == 2:
         choices = ", ".join(f"{name}_sd" for name in process.scales)
         raise ValueError(f"A table has two sides; give exactly two of {choices}.")
-    if len(steps) == 0:
-        raise ValueError("steps is empty; give at least one number.")
+    if numbers("steps", steps).ndim != 1 or len(steps) == 0:
+        raise bad("steps", steps, "a list of at least one number")
     lowest = min(finite("steps", step) for step in steps)
     for name, size in sizes.items():
         if process.scales[name].positive and (value := process._value(name)) + lowest * size <= 0:

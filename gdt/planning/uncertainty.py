@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gdt.errors import finite, positive, require, say
+from gdt.errors import finite, numbers, positive, require, say
 from gdt.inference.result import Fit
 from gdt.model import stress
 from gdt.model.seam import Model, Scale
@@ -37,10 +37,7 @@ class OnAverage:
     covariance: ArrayLike
 
     def __post_init__(self) -> None:
-        try:
-            matrix = np.array(self.covariance, dtype=float)
-        except (TypeError, ValueError):
-            matrix = np.empty(0)
+        matrix = numbers("covariance", self.covariance, wanted="fit.covariance")
         if (
             matrix.ndim != 2
             or not 0 < len(matrix) == len(matrix.T)
@@ -77,8 +74,8 @@ class OnAverage:
                 processes = [process.moved_to(point) for point in centre + shifts]
                 return processes, weights
         raise ValueError(
-            "covariance is so wide that it allows impossible parameters; "
-            "run a larger pilot, or give ranges with WorstCase (--alpha-range and the like)."
+            "The parameters are so unsure that an average would take in impossible values; "
+            "run a larger pilot, or give ranges (WorstCase, or --alpha-range and the like)."
         )
 
 
@@ -125,7 +122,7 @@ class WorstCase:
         if not self._ranges():
             raise ValueError("WorstCase has no range; give one for a parameter, as (low, high).")
         for name, ends in self._ranges().items():
-            if np.shape(ends) != (2,):
+            if numbers(name, ends).shape != (2,):
                 raise ValueError(f"{name} is {ends!r}; give a range as (low, high).")
             low, high = (
                 (positive if name in ("alpha", "power") else finite)(name, end) for end in ends
@@ -155,7 +152,7 @@ class WorstCase:
     def _ranges(self) -> dict[str, tuple[float, float]]:
         given = {name: ends for name, ends in vars(self).items() if ends is not None}
         others = given.pop("others", {})
-        if np.ndim(self.acceleration) == 2:
+        if numbers("acceleration", self.acceleration).ndim == 2:
             ranges = given.pop("acceleration")
             given |= dict(zip(stress.names(len(ranges)), ranges, strict=True))
         if twice := given.keys() & others.keys():

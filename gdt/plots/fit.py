@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.special import betaincinv, ndtri
 
-from gdt.errors import positive
+from gdt.errors import positive, require
 from gdt.inference.result import Fit
 from gdt.model.anderson import probabilities
 from gdt.model.checks import true_paths, unplaced
@@ -112,6 +112,7 @@ def probability(fit: Fit, *, ax: Axes | None = None) -> Axes:
 
 
 def _readings(fit: Fit) -> Readings:
+    require("fit", fit, Fit, "a gdt.fit result")
     if not isinstance(fit.data, Readings):
         raise ValueError("Sums do not show single readings; fit the readings themselves.")
     return fit.data

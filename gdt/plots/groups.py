@@ -12,7 +12,7 @@ from scipy.optimize import approx_fprime
 
 from gdt.criteria import VOptimality
 from gdt.design import stress_in_words
-from gdt.errors import say
+from gdt.errors import require, say
 from gdt.inference.result import Fit
 from gdt.model.sums import observed
 from gdt.planning.precision import reach
@@ -79,6 +79,7 @@ def life_against_stress(
     ax : Axes, optional
         Where to draw; by default, a new figure.
     """
+    require("fit", fit, Fit, "a gdt.fit result")
     if fit.data.stress is None:
         raise ValueError(say("The fit has no stress; read the file with `stress=`."))
     life, links = VOptimality(threshold=threshold, p=p), fit.process.links

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gdt.display import Tabular
-from gdt.errors import bad, finite, say
+from gdt.errors import bad, finite, numbers, require, say
 from gdt.readings.cells import parse
 from gdt.readings.grid import Floats
 from gdt.readings.options import SIGNS, listing, short
@@ -170,7 +170,7 @@ class Readings(Tabular):
         >>> Readings.from_paths([10, 30], [[1.0, 4.0], [2.0, 2.5]]).increments
         array([1. , 3. , 2. , 0.5])
         """
-        at, wear = np.asarray(times, dtype=float), np.atleast_2d(np.asarray(paths, dtype=float))
+        at, wear = numbers("times", times), numbers("paths", paths, ndmin=2)
         if at.ndim != 1 or wear.ndim != 2 or wear.shape[1] != at.size or at.size == 0:
             raise ValueError(f"paths has shape {wear.shape}; give a column for each of the times.")
         marks = Marks(np.ones(wear.size), np.zeros(wear.size)) if at[0] == 0 else None
@@ -179,6 +179,7 @@ class Readings(Tabular):
                 raise ValueError("paths is not 0 at time 0; subtract each unit's first reading.")
             at, wear = at[1:], wear[:, 1:]
         units = len(wear)
+        require("labels", labels, (Iterable, type(None)), "a list of names")
         names = tuple(map(str, range(1, units + 1) if labels is None else labels))
         if len(names) != units:
             raise ValueError(f"labels has {len(names)} names; give one for each of {units} units.")
@@ -189,7 +190,9 @@ class Readings(Tabular):
             end=np.tile(at, units),
             increments=np.diff(wear, axis=1, prepend=0.0).ravel(),
             start=np.zeros(units),
-            stress=None if stress is None else np.repeat(np.atleast_1d(stress), at.size, axis=0),
+            stress=None
+            if stress is None
+            else np.repeat(numbers("stress", stress, 1), at.size, axis=0),
             _marks=marks,
         )
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from gdt.errors import at_least, bad, finite, say
+from gdt.errors import at_least, bad, finite, require, say, switch
 
 MAX_FILE_BYTES = 100_000_000
 MAX_CELLS = 10_000_000
@@ -99,6 +99,8 @@ class Options:
             value = getattr(self, name)
             if value not in allowed and (value is not None or name in ("reversals", "date_unit")):
                 raise bad(name, value, f"one of {', '.join(allowed)}")
+        self.pool = switch("pool", self.pool)
+        require("encoding", self.encoding or "", str, 'its name, such as "cp1252"')
         if not isinstance(self.header_row, Integral | None):
             raise bad("header_row", self.header_row, "a whole number")
         if self.start not in (None, "first", "estimate"):

@@ -12,7 +12,7 @@ import numpy as np
 from gdt.criteria import fisher_information
 from gdt.design import Design
 from gdt.display import Tabular, money, number, share
-from gdt.errors import say
+from gdt.errors import require, say, switch
 from gdt.model import gauge
 from gdt.model.special import invert
 from gdt.planning.plan import Plan
@@ -101,9 +101,9 @@ class Report(Tabular):
         Filled in, it can be read by `read_readings`. `labels` names the units. An existing file
         is kept, and a ValueError raised, unless `overwrite` is true.
         """
-        save_all(
-            {path: schedule_csv(self.design, labels, self._problem.process)}, overwrite=overwrite
-        )
+        require("path", path, (str, os.PathLike), "the name of a file")
+        sheet = schedule_csv(self.design, labels, self._problem.process)
+        save_all({path: sheet}, overwrite=switch("overwrite", overwrite))
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw the inspections on the expected path of wear, with any threshold."""

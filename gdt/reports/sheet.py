@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -89,7 +89,8 @@ def _names(labels: Sequence[str] | None, units: int, form: Callable[[str], str])
     """Return the units' names, which must differ in this `form`."""
     if labels is None:
         labels = [f"unit {number}" for number in range(1, units + 1)]
-    names = [] if isinstance(labels, str) else [as_text(label) for label in labels[:units]]
+    listed = isinstance(labels, Iterable) and not isinstance(labels, str)
+    names = [as_text(label) for label in islice(labels, units)] if listed else []
     if len(set(map(form, names)) - {"", *_HEADINGS}) < units:
         remedy = 'give `labels=` that many different names, none blank, "time" or "inspection"'
         raise ValueError(say(f"The plan has {units} units; {remedy}."))

@@ -11,10 +11,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gdt.costs import Costs
+from gdt.costs import Costs, require_costs
 from gdt.criteria import Criterion
-from gdt.design import Design
-from gdt.errors import NoOptimumError, at_least, positive
+from gdt.design import Design, require_design
+from gdt.errors import NoOptimumError, at_least, numbers, positive, switch
 from gdt.model.process import GammaProcess
 from gdt.model.special import Values, omega, omega_inverse, q, q_prime
 from gdt.theorems import aperiodic, periodic
@@ -110,12 +110,13 @@ def fixed_duration_design(
     10
     """
     count = at_least("duration", duration, positive("min_interval", min_interval)) / min_interval
-    inspections = float(round_down(count)) if integer else count
+    inspections = float(round_down(count)) if switch("integer", integer) else count
     return Design.periodic(units=units, inspections=inspections, duration=duration)
 
 
 def best_spacing(design: Design, *, min_interval: float) -> Design:
     """The design with the same n, m and T, and the most informative intervals (Theorem 4.1)."""
+    require_design(design)
     return Design.aperiodic(
         units=design.units,
         inspections=design.inspections,
@@ -187,6 +188,7 @@ def local_optima(
 
 def _prices(costs: Costs) -> Constraints:
     """The prices as shares of the budget, for quantities that do not involve Δt."""
+    require_costs(costs)
     if costs.time == 0 or not 0 < costs.unit + costs.inspection < costs.budget:
         raise NoOptimumError(
             "K needs a time cost above 0, and unit and inspection costs whose sum is above 0 "
@@ -196,7 +198,7 @@ def _prices(costs: Costs) -> Constraints:
 
 
 def _intervals(interval: ArrayLike) -> np.ndarray:
-    intervals = np.asarray(interval, dtype=float)
+    intervals = numbers("interval", interval)
     if not (np.isfinite(intervals) & (intervals > 0)).all():
         raise ValueError("interval holds a value that is not above 0; give positive numbers.")
     return intervals

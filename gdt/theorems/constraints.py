@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from gdt.costs import Costs
+from gdt.costs import Costs, require_costs
 from gdt.design import ROUNDING
-from gdt.errors import NoOptimumError, positive, require, say
+from gdt.errors import NoOptimumError, positive, say
 from gdt.model.special import Values
 
 _NO_LIMIT = 1e300  # stands for infinity where it must survive multiplication by a zero price
@@ -62,7 +62,7 @@ class Constraints:
         max_duration: float | None = None,
     ) -> Constraints:
         """Constraints that allow at least one design, and not an endless one."""
-        require("costs", costs, Costs, "a gdt.Costs")
+        require_costs(costs)
         step, length = positive("min_interval", min_interval), max_duration or math.inf
         limits = cls.of(costs, step, max_units or math.inf, length)
         least = costs.unit + costs.inspection + costs.time * step + costs.visit + costs.chamber

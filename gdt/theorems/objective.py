@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
-from gdt.criteria import OUT_OF_RANGE, Criterion
+from gdt.criteria import OUT_OF_RANGE, Criterion, require_criterion
 from gdt.model.process import GammaProcess, is_the_papers
 from gdt.model.seam import require_model
 from gdt.model.special import Values, omega_inverse
@@ -27,6 +27,7 @@ class Objective:
     @classmethod
     def of(cls, process: GammaProcess, criterion: Criterion) -> Objective:
         require_model(process)
+        require_criterion(criterion)
         if not is_the_papers(process):
             raise ValueError(
                 "The paper's theorems need a straight path, exact readings and units that are "

@@ -1,0 +1,129 @@
+"""Whatever is given to a stable function, it answers or refuses in its own words."""
+
+import inspect
+import math
+import traceback
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import gdt
+import gdt.plots.fit as plots
+from gdt import theorems
+
+PACKAGE = Path(gdt.__file__).parent
+PILOT = Path(__file__).parents[1] / "data" / "simulated_pilot.csv"
+
+PROCESS = gdt.GammaProcess(alpha=0.065, gamma=-0.77)
+STRESS = {"acceleration": 0.6, "link": "arrhenius", "use": 40}
+HOT = gdt.GammaProcess(alpha=0.002, gamma=-9, **STRESS)
+LIFE = gdt.VOptimality(threshold=0.5, p=0.1)
+COSTS = gdt.Costs(unit=0.03, inspection=0.0019, time=0.0027)
+DESIGN = gdt.Design.periodic(units=10, inspections=4, duration=100)
+READINGS = gdt.Readings.from_paths([1, 2, 3], [[1.2, 2.0, 3.9], [0.7, 2.4, 3.1], [1.6, 2.5, 3.4]])
+FIT = gdt.fit(READINGS, warn=False)
+REPORT = gdt.plan_test(PROCESS, LIFE, COSTS, min_interval=5)
+
+# A right value for each argument that has no default.
+RIGHT = {
+    **dict.fromkeys(["process", "source"], PROCESS),
+    **dict.fromkeys(["design", "reference"], DESIGN),
+    **dict.fromkeys(["data", "readings"], READINGS),
+    **dict.fromkeys(["alpha", "gamma", "shape", "rate", "unit", "inspection", "x"], 1),
+    **dict.fromkeys(["units", "inspections", "size", "min_interval", "t", "interval"], 5),
+    **dict.fromkeys(["duration", "time", "level", "threshold", "fails_at"], 80),
+    **dict.fromkeys(["p", "probability", "resolution", "precision"], 0.4),
+    **{"criterion": LIFE, "costs": COSTS, "fit": FIT, "groups": [DESIGN], "y": -0.3},
+    **{"times": [1, 2], "paths": [[1, 2], [1, 3]], "covariance": np.eye(2), "schedule": "periodic"},
+}
+# Calls that need more than those.
+CALLS = {
+    gdt.GammaProcess: STRESS,
+    gdt.IntervalSums: {"begin": [0], "end": [1], "count": [3], "total": [3], "log_total": [-1]},
+    gdt.WorstCase: {"alpha": (0.01, 0.1)},
+    gdt.evaluate: {"costs": COSTS, "min_interval": 5},
+    gdt.precision_curve: {"budgets": [1]},
+    gdt.read_readings: {"source": PILOT},
+    gdt.sensitivity_table: {"alpha_sd": 0.01, "gamma_sd": 0.1, "steps": [0], "min_interval": 5},
+    gdt.simulate: {"runs": 5},
+    theorems.free_inspection_design: {"costs": gdt.Costs(unit=0.03, inspection=0, time=0.0027)},
+    FIT.anderson_darling: {"runs": 20},
+    REPORT.save_schedule: {"path": "sheet.csv", "overwrite": True},
+}
+RESULTS = {"Design", "Fit", "Plan", "Readings", "Report", "Simulation"}  # not made directly
+METHODS = {
+    "from_shape_rate clock mean variance lifetime min_interval": PROCESS,
+    "sample_paths sample_log_increments": PROCESS,
+    "acceleration_factor at_stress": HOT,
+    "cdf sf pdf ppf quantile_gradient": PROCESS.lifetime(1),
+    "periodic aperiodic from_times broken_at equal_split from_groups": gdt.Design,
+    "from_paths threshold": READINGS,
+    "from_readings": gdt.IntervalSums,
+    "intervals quantile threshold summary to_dict": FIT,
+    "of by_item": COSTS,
+    "value": LIFE,
+}
+STABLE = [
+    *(getattr(gdt, name) for name in gdt.__all__ if name not in RESULTS),
+    *(getattr(theorems, name) for name in theorems.__all__),
+    *(getattr(owner, name) for names, owner in METHODS.items() for name in names.split()),
+    plots.paths,
+    plots.probability,
+]
+CALLS = {x: {} for x in STABLE if not (isinstance(x, type) and issubclass(x, Exception))} | CALLS
+WRONG = [None, "text", math.nan, -1, [], [[1, 2], [3]], FIT]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("call", CALLS, ids=lambda call: call.__qualname__)
+def test_no_other_librarys_error_comes_through(call, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    every = inspect.signature(call).parameters.values()
+    named = [x for x in every if x.kind != x.VAR_KEYWORD and x.name[0] != "_" and x.name != "ax"]
+    needed = [x.name for x in named if x.default is x.empty and x.name not in CALLS[call]]
+    right = {name: RIGHT[name] for name in needed} | CALLS[call]
+    call(**right)
+    leaks = []
+    for argument in named:
+        for wrong in WRONG:
+            try:
+                call(**right | {argument.name: wrong})
+            except Exception as error:
+                last = traceback.extract_tb(error.__traceback__)[-1]
+                ours = PACKAGE in Path(last.filename).parents and last.line.startswith("raise")
+                if not (ours and isinstance(error, ValueError)):
+                    leaks.append((argument.name, type(wrong).__name__, repr(error)))
+    plt.close("all")
+    assert leaks == []
+
+
+@pytest.mark.parametrize("no", ["no", "False", "0"])
+def test_a_no_in_words_does_not_overwrite(no, tmp_path):
+    sheet = tmp_path / "sheet.csv"
+    sheet.write_text("readings")
+    with pytest.raises(ValueError, match=r"overwrite is .*True or False"):
+        REPORT.save_schedule(sheet, overwrite=no)
+    assert sheet.read_text() == "readings"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda x: gdt.read_readings(PILOT, pool=x),
+        lambda x: gdt.fit(READINGS, warn=x),
+        lambda x: FIT.quantile(threshold=5, fixed_level=x),
+        lambda x: gdt.Design.equal_split(units=4, times=[1, 2], destructive=x),
+        lambda x: gdt.simulate(PROCESS, DESIGN, runs=5, resolution=1e-3, rounded=x),
+        lambda x: theorems.fixed_duration_design(units=1, duration=9, min_interval=2, integer=x),
+    ],
+)
+def test_no_switch_takes_a_no_for_a_yes(call):
+    with pytest.raises(ValueError, match="True or False"):
+        call("no")
+    assert str(call(0)) == str(call(False))
+
+
+def test_omega_keeps_its_limit_however_large_the_shape():
+    assert theorems.omega([1e20, 1e200, math.inf]) == pytest.approx(-2 / 3, rel=1e-14)
