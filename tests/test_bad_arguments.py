@@ -127,3 +127,21 @@ def test_no_switch_takes_a_no_for_a_yes(call):
 
 def test_omega_keeps_its_limit_however_large_the_shape():
     assert theorems.omega([1e20, 1e200, math.inf]) == pytest.approx(-2 / 3, rel=1e-14)
+
+
+@pytest.mark.parametrize("more", [{}, {"noise": 0.1}, {"unit_spread": 0.2}])
+def test_a_likelihood_that_overflows_is_refused(more):
+    steep = gdt.GammaProcess(alpha=0.03, gamma=-5.3, power=120, **more)
+    with pytest.raises(ValueError, match="likelihood is out of range"):
+        gdt.log_likelihood(steep, gdt.read_readings(PILOT))
+
+
+def test_a_likelihood_is_never_infinitely_good():
+    steep = gdt.GammaProcess(alpha=0.03, gamma=-5.3, power=50, unit_spread=0.2)
+    with pytest.raises(ValueError, match="likelihood is out of range"):
+        gdt.log_likelihood(steep, gdt.read_readings(PILOT))
+
+
+def test_a_noise_too_large_to_square_is_refused():
+    with pytest.raises(ValueError, match=r"noise is .*standard deviation"):
+        gdt.fit(READINGS, noise=1e300)

@@ -142,4 +142,11 @@ def log_likelihood(
     -2.0
     """
     sample, model = observed(data), refusals.as_read(process, data, resolution)
-    return model.log_likelihood(model.reduce(sample)).item()
+    with np.errstate(all="ignore"):
+        value: float = model.log_likelihood(model.reduce(sample)).item()
+    if not value < np.inf:  # −∞ is an answer: the process cannot have made the readings
+        raise ValueError(
+            "The likelihood is out of range; check that the parameters, above all the power, suit "
+            "the readings' units of time and wear."
+        )
+    return value

@@ -45,6 +45,8 @@ class Parts(Model):
                 raise bad("unit_spread", self.unit_spread, "0 to 10 (20% is 0.2)")
         if self.noise is not None:
             self._set(noise=errors.at_least("noise", self.noise, 0))
+            if self.noise > 1e154:  # its square would overflow
+                raise bad("noise", self.noise, "the standard deviation of a reading's error")
         if abs(self.gamma) > 300:
             raise bad("gamma", self.gamma, "the logarithm of the mean wear per unit of time")
         if not 1e-100 < self.alpha < 1e100:
