@@ -125,7 +125,8 @@ def log_likelihood(
     An increment z over a clock step d adds its gamma log-density, with shape k = αd and rate
     λ = α e^(−γ): k log λ − log Γ(k) + (k − 1) log z − λz. One below the resolution r adds
     log P(Z < r) instead. Where units differ, each unit's likelihood is averaged over its rate.
-    With `noise`, rounding or limits, it is averaged over the true levels.
+    With `noise`, rounding or limits, it is averaged over the true levels, and no reading then
+    adds less than log 1e-300, or about −691, however unlikely it is.
 
     Parameters
     ----------
