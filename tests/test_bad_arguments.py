@@ -145,3 +145,11 @@ def test_a_likelihood_is_never_infinitely_good():
 def test_a_noise_too_large_to_square_is_refused():
     with pytest.raises(ValueError, match=r"noise is .*standard deviation"):
         gdt.fit(READINGS, noise=1e300)
+
+
+@pytest.mark.parametrize("steps", [{0, 1}, {0: "none", 1: "one"}.keys(), range(2)])
+def test_steps_may_be_any_collection_of_numbers(steps):
+    given = CALLS[gdt.sensitivity_table] | {"steps": steps}
+    table = gdt.sensitivity_table(PROCESS, gdt.DOptimality(), COSTS, **given)
+    listed = gdt.sensitivity_table(PROCESS, gdt.DOptimality(), COSTS, **given | {"steps": [0, 1]})
+    assert table.equals(listed)

@@ -72,6 +72,7 @@ def fit(
     >>> round(result.process.alpha, 4), round(result.process.gamma, 4)
     (0.0738, -4.4606)
     """
+    warn = switch("warn", warn)
     asked = {"link": link, "use": use, "stress_on": stress_on}
     if isinstance(model, str) and model != "auto":
         raise bad("model", model, "'auto', or leave it out")
@@ -88,7 +89,7 @@ def fit(
         result = replace(found[0], candidates=tuple(found))
     else:
         result = fitted(data, form, model)
-    for message in result.warnings if switch("warn", warn) else ():
+    for message in result.warnings if warn else ():
         warnings.warn(message, FitWarning, stacklevel=3)
     return result
 
@@ -125,8 +126,8 @@ def log_likelihood(
     An increment z over a clock step d adds its gamma log-density, with shape k = αd and rate
     λ = α e^(−γ): k log λ − log Γ(k) + (k − 1) log z − λz. One below the resolution r adds
     log P(Z < r) instead. Where units differ, each unit's likelihood is averaged over its rate.
-    With `noise`, rounding or limits, it is averaged over the true levels, and no reading then
-    adds less than log 1e-300, or about −691, however unlikely it is.
+    With `noise`, rounding or limits, it is averaged over the true levels. The chance of each
+    new level is then held at 1e-300 or more, so a hopeless process scores better than it should.
 
     Parameters
     ----------

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
 from gdt.costs import Costs
 from gdt.criteria import Criterion, relative_efficiency
-from gdt.errors import at_least, bad, finite, numbers
+from gdt.errors import at_least, bad, finite
 from gdt.model.seam import Model, require_model
 from gdt.planning.solve import optimal_plan
 from gdt.progress import working
@@ -72,7 +72,7 @@ def sensitivity_table(
     if not len(sizes) == len(given) == 2:
         choices = ", ".join(f"{name}_sd" for name in process.scales)
         raise ValueError(f"A table has two sides; give exactly two of {choices}.")
-    if numbers("steps", steps).ndim != 1 or len(steps) == 0:
+    if not isinstance(steps, Collection) or len(steps) == 0:
         raise bad("steps", steps, "a list of at least one number")
     lowest = min(finite("steps", step) for step in steps)
     for name, size in sizes.items():

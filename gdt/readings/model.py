@@ -131,7 +131,7 @@ class Readings(Tabular):
         if not np.all(np.isfinite(self.increments)):
             raise ValueError("An increment is not finite; give a number for every reading.")
         if self.stress is not None:
-            levels = np.array(self.stress, dtype=float)
+            levels = numbers("stress", self.stress)
             levels = levels[:, None] if levels.ndim == 1 else levels
             if levels.ndim != 2 or len(levels) != self.end.size or not np.isfinite(levels).all():
                 raise ValueError("stress needs a finite level for each increment; give one each.")
