@@ -91,9 +91,9 @@ def problems(draw):
     return process, criterion, costs, min_interval, draw(st.sampled_from(["periodic", "aperiodic"]))
 
 
-def simulated_information(process, design, units, seed=1):
+def simulated_information(process, design, units, seed=1, resolution=None):
     """The plain covariance of the scores of simulated units, each a run of the design."""
-    model = through_gauge(process, None)
+    model = through_gauge(process, resolution)
     data = model.reduce(model.draw(np.random.default_rng(seed), Sample.blank(design), units))
     steps = 1e-3 * np.eye(len(model.scales))[:, None]
     up, down = (model.at(model.point() + h).log_likelihood(data) for h in (steps, -steps))

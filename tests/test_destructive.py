@@ -290,3 +290,11 @@ def test_every_simulated_run_of_a_small_plan_with_a_spread_has_a_fit():
     ages = [(6, 400), (23, 900)]
     design = gdt.Design.from_groups([gdt.Design.broken_at(units=n, time=t) for n, t in ages])
     assert gdt.simulate(process, design, threshold=30, runs=200, progress=False).failed == 0
+
+
+def test_a_simulation_may_round_the_broken_units_readings():
+    process = gdt.GammaProcess(alpha=0.03, gamma=-5.3)
+    design = gdt.Design.equal_split(units=60, times=[100, 500, 1000], destructive=True)
+    trial = gdt.simulate(process, design, resolution=0.5, rounded=True, runs=20, progress=False)
+    assert trial.failed == 0
+    assert trial["gamma"].estimates.mean() == pytest.approx(-5.3, abs=0.03)

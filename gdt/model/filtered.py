@@ -88,7 +88,7 @@ class Filtered(GammaProcess):
         rate = shape / sample.by_unit(shapes / rate) if self.stress_on == "size" else rate
         blur = self._noise**2 * np.minimum(2, 12 / readings) + (self.step or 0) ** 2 / 6
         worth = 1 / (1 + blur * rate**2 / shape)
-        known = alone + worth * shape
+        known = alone + np.fmax(worth * shape, 0)  # a run whose search has failed is NaN
         centre = np.log(known / (alone + worth * rate * np.maximum(data.value[..., -1], 0)))
         # The rule is scaled to be exact for that gamma law, so a search can do with few nodes.
         nodes, weights = hermegauss(7 if self._single else 3)

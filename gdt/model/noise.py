@@ -97,8 +97,8 @@ class Blurred(Filtered):
                     blank.marks.repeats[blank.first + blank.unit[blank.first]] > 0
                 )
             drawn = drawn.filled(drawn.increments + errors - before * (not blank.destructive))
-            unaged = rng.normal(0, self.noise, (runs, blank.unaged.shape[1]))
-            drawn = replace(drawn, unaged=unaged, start=self.start or 0.0)
+        unaged = rng.normal(0, self._noise, (runs, blank.unaged.shape[1]))
+        drawn = replace(drawn, unaged=unaged, start=self.start or 0.0)
         return rounded(drawn, self.step) if self.step else drawn
 
     def covariance(self, sample: Any, data: Levels) -> np.ndarray:
@@ -121,7 +121,7 @@ class Blurred(Filtered):
             plain = Gauged(**values, resolution=self.step) if self.step else GammaProcess(**values)
             return plain._alike(schedule)
         shape, levers = self._shapes(rows := schedule.singly())
-        noise = self._rates(rows) * self._blur
+        noise = self._rates(rows) * np.maximum(self._blur, 1e-100 / self.rate)  # it is squared
         found = noise_information.matrix(shape, levers, noise)
         if self._differs:  # average over the units' rates
             factors, weights = spread.typical_factors(self.unit_spread)
@@ -157,4 +157,5 @@ class Blurred(Filtered):
         if not self.noise or schedule.destructive:
             return []
         rows = schedule.singly()
-        return noise_information.cautions(self._shapes(rows)[0], self._rates(rows) * self.noise)
+        found = noise_information.cautions(self._shapes(rows)[0], self._rates(rows) * self.noise)
+        return found or super().cautions(schedule)

@@ -130,6 +130,7 @@ class GammaProcess(Parts):
         """
         shapes = self._increments(Schedule.ending(checked_times(times)))[0]
         units = tuple(errors.whole("size", count, 0) for count in np.array(size, object, ndmin=1))
+        require_size(errors.finite("size", math.prod(units)) * shapes.size, "readings", most=10**9)
         try:
             rng = np.random.default_rng(seed)
         except (TypeError, ValueError):
@@ -147,7 +148,6 @@ class GammaProcess(Parts):
         """Simulated wear of each unit (rows) at each of `times` (columns)."""
         if not errors.at_least("units", units, 1).is_integer():
             raise ValueError(f"units is {units:g}; give a whole number.")
-        require_size(units * checked_times(times).size, "readings", most=10**9)
         return np.exp(self.sample_log_increments(times, size=int(units), seed=seed)).cumsum(axis=1)
 
     # The seam, which `Model` documents
@@ -325,13 +325,13 @@ class GammaProcess(Parts):
     def _in_logs(self, schedule: Schedule) -> np.ndarray:
         """The information, with log α in place of α."""
         matrix, rates = self._alike(schedule), None
-        if self._differs and self.stress_on == "size":
-            shape, levers = self._shapes(rows := self._rows(schedule))
-            rates = curve.summed(
-                rows.counts, (0 * shape, 0 * shape, shape), [(0, u - v) for u, v in levers]
-            )
         if self._differs:
-            matrix = spread.with_spread(matrix, self.unit_spread, rates)
+            shape, levers = self._shapes(rows := self._rows(schedule))
+            if self.stress_on == "size":
+                moves = [(0, u - v) for u, v in levers]
+                rates = curve.summed(rows.counts, (0 * shape, 0 * shape, shape), moves)
+            share = spread.wear_share(matrix, (rows.counts * shape).sum(axis=-1))
+            matrix = spread.with_spread(matrix, self.unit_spread, share, rates)
         if schedule.destructive:  # a unit broken at time 0 shows no wear
             matrix = np.where(schedule.end[..., None] > 0, matrix, 0.0)
         return matrix
@@ -341,6 +341,14 @@ class GammaProcess(Parts):
         matrix[..., 0, :] /= self.alpha
         matrix[..., :, 0] /= self.alpha
         return matrix
+
+    def cautions(self, schedule: Schedule) -> list[str]:
+        if not self._differs or spread.on_scatter(self._alike(schedule)) > 0.499:
+            return []
+        return [
+            "The precision is only rough, as units differ and the gauge hides most of their "
+            "scatter. Simulate the test to check it."
+        ]
 
     @property
     def _sign(self) -> int:

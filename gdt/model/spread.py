@@ -78,23 +78,44 @@ def total_information(shape: Values, spread: Values) -> tuple[Values, ...]:
     return -a * a * q_both - uv, uv, uv * both, uv - a * b * q_both, ww
 
 
-def with_spread(matrix: np.ndarray, spread: Values, rates: np.ndarray | None = None) -> np.ndarray:
+def on_scatter(matrix: np.ndarray) -> Values:
+    """A unit's information on log α when its own rate is unknown. An exact increment has over ½."""
+    seen = np.fmax(matrix[..., 1, 1], 1e-300)
+    return np.fmax(matrix[..., 0, 0] - matrix[..., 0, 1] ** 2 / seen, 0)
+
+
+def wear_share(matrix: np.ndarray, shape: Values) -> Values:
+    """The share of a total's scatter that is the wear's own, and so moves with α; not a gauge's.
+
+    A gauge lowers the entry for γ from the total shape to that of a gamma variable as scattered as
+    what it shows. But the total cannot tell more about α than all the readings do.
+    """
+    seen = np.fmax(matrix[..., 1, 1], 1e-300)
+    most = np.sqrt(on_scatter(matrix) / q(seen)) / np.abs(1 + matrix[..., 0, 1] / seen)
+    return np.fmin(seen / shape, most)
+
+
+def with_spread(
+    matrix: np.ndarray, spread: Values, share: Values, rates: np.ndarray | None
+) -> np.ndarray:
     """From a unit's information in (log α, γ, ...) if units are alike, to that with the spread.
 
     The entry for γ is the total shape K, and its row is how v moves with each parameter.
+    The result is exact with a perfect gauge, whose `share` is 1, and otherwise approximate.
     Where the increments' rates differ, `rates` is Σ k·r·rᵀ; r is 0, 1, and the moves of log β.
     """
     size, shape = matrix.shape[-1], np.fmax(matrix[..., 1, 1:2], 1e-300)
     uu, uv, vv, uw, ww = total_information(shape, spread)
     change = np.concatenate([uu, uv, uw, uv, vv - shape, -uv, uw, -uv, ww], axis=-1)
-    moves = np.zeros((*matrix.shape[:-2], 3, size + 1))
+    moves, share = np.zeros((*matrix.shape[:-2], 3, size + 1)), np.expand_dims(share, -1)
     moves[..., :2, :size] = (matrix[..., 1, :] / shape)[..., None, :]
     moves[..., 0, :2] += 1, -1
     if rates is not None:
         pull = rates[..., 1, 2:] / rates[..., 1, 1:2]
         moves[..., 0, 2:size] += pull
         scatter = rates[..., 2:, 2:] - pull[..., None] * rates[..., 1:2, 2:]
-        matrix[..., 2:, 2:] -= scatter / (shape + delta(spread) + 1)[..., None]
+        matrix[..., 2:, 2:] -= scatter * (share**2 / (shape + delta(spread) + 1))[..., None]
+    moves[..., 0, :] *= share
     moves[..., 2, size:] = -2 * np.sqrt(delta(spread))
     result = moves.swapaxes(-1, -2) @ change.reshape(*change.shape[:-1], 3, 3) @ moves
     result[..., :size, :size] += matrix

@@ -1,0 +1,76 @@
+"""Units that differ, seen through noise or a resolution. `bench_spread_with_gauge.py` has more."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.special import gammaincinv
+
+import gdt
+from gdt.design import schedules
+from gdt.model.gauge import through_gauge
+from gdt.model.sample import Sample
+from tests.oracles import simulated_information
+from tests.oracles import spread as log_uniform
+
+
+def of_shape(shape, **more):
+    """An increment over one unit of time is Gamma(shape, 1), but for the spread."""
+    return gdt.GammaProcess(alpha=shape, gamma=np.log(shape), **more)
+
+
+def even(inspections, units=1):
+    return gdt.Design.periodic(units=units, inspections=inspections, duration=inspections)
+
+
+@given(
+    log_uniform(0.1, 100),
+    log_uniform(0.03, 0.8),
+    st.sampled_from([None, 0.7, 1.3]),
+    st.integers(3, 30),
+    log_uniform(0.05, 10),
+    st.floats(0.05, 0.9),
+)
+def test_no_variance_is_negative(shape, spread, power, inspections, ratio, hidden):
+    process = of_shape(shape, unit_spread=spread, power=power)
+    noisy = through_gauge(process.but(noise=ratio * shape**0.5), None).quick()
+    for model in noisy, through_gauge(process, gammaincinv(shape, hidden)):
+        assert np.linalg.eigvalsh(model.total_information(schedules(even(inspections))))[0] > 0
+
+
+@pytest.mark.parametrize(("noise", "resolution"), [(6.0, None), (None, 19.0)])
+def test_a_poor_gauge_against_simulated_scores(noise, resolution):
+    process, design = of_shape(18, unit_spread=0.14, noise=noise), even(4)
+    simulated = simulated_information(process, design, 8000, resolution=resolution)
+    found = gdt.fisher_information(process, design, resolution)
+    variances = [np.diag(np.linalg.inv(matrix)) for matrix in (found, simulated)]
+    assert variances[0] == pytest.approx(variances[1], rel=0.25)
+
+
+@pytest.mark.parametrize(("noise", "resolution"), [(1e-9, None), (1e-300, None), (None, 1e-9)])
+def test_a_fine_gauge_is_a_perfect_one(noise, resolution):
+    process = of_shape(2, unit_spread=0.3, power=0.8)
+    found = gdt.fisher_information(process.but(noise=noise), even(3), resolution)
+    assert found == pytest.approx(gdt.fisher_information(process, even(3)), rel=2e-3, abs=2e-3)
+
+
+@pytest.mark.parametrize(("noise", "resolution"), [(3.0, None), (None, 5.0)])
+def test_a_rough_precision_has_a_warning(noise, resolution):
+    def warned(process, inspections, resolution):
+        design = even(inspections, units=3)
+        report = gdt.evaluate(process, gdt.DOptimality(), design, resolution=resolution)
+        return any("only rough" in text for text in report.warnings)
+
+    process = of_shape(3, unit_spread=0.2, noise=noise)
+    assert warned(process, 2, resolution) and not warned(process, 30, resolution)
+    assert not warned(process.but(noise=None), 2, None)
+    assert not warned(process.but(unit_spread=None), 2, resolution)
+
+
+def test_a_run_with_no_estimate_leaves_the_others_alone():
+    model = through_gauge(of_shape(2, unit_spread=0.2, noise=0.3), None)
+    data = model.reduce(model.draw(np.random.default_rng(0), Sample.blank(even(3)), 2))
+    points = np.tile(model.point(), (2, 1))
+    sound = model.at(points).log_likelihood(data)
+    points[1] = np.nan
+    assert model.at(points).log_likelihood(data)[0] == pytest.approx(sound[0], rel=1e-6)
