@@ -77,9 +77,10 @@ class Criterion(ABC):
         if resolution:
             cause = f"At a resolution of {resolution:g} this design sees almost no wear"
             raise ValueError(say(f"{cause}; lengthen its intervals or give a finer `resolution`."))
-        if process.links and np.isnan(invert(information)[1]):
+        if np.isnan(invert(information)[1]):  # no other units would mend that
+            more = "spread the levels of stress" if process.links else "check the planning values"
             cause = "This design cannot tell the parameters apart"
-            raise ValueError(f"{cause}; add inspection times, or spread the levels of stress.")
+            raise ValueError(f"{cause}; add inspection times, or {more}.")
         raise ValueError(OUT_OF_RANGE)
 
 

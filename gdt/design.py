@@ -18,8 +18,8 @@ ROUNDING = 1e-12  # relative slack on a budget or a minimum interval, for floati
 
 
 def as_count(value: float) -> float:
-    """A number of units or inspections: an int, if it is whole."""
-    return int(value) if float(value).is_integer() else float(value)
+    """A number of units or inspections: an int, if it is whole and NumPy can hold it."""
+    return int(value) if float(value).is_integer() and value < 2**63 else float(value)
 
 
 @dataclass(frozen=True, repr=False)
@@ -130,7 +130,8 @@ class Design(Tabular):
         each, over = divmod(whole("units", units, 1), len(groups))
         if not each:
             raise bad("units", units, f"{len(groups)} or more, so that no group is empty")
-        return cls.from_groups(replace(x, units=each + (i < over)) for i, x in enumerate(groups))
+        sizes = [as_count(positive("units", each + (i < over))) for i in range(len(groups))]
+        return cls.from_groups(replace(x, units=n) for x, n in zip(groups, sizes, strict=True))
 
     @classmethod
     def from_groups(cls, groups: Iterable[Design]) -> Design:
@@ -144,7 +145,7 @@ class Design(Tabular):
             raise ValueError("groups is empty; give one or more designs.")
         if len({(x.destructive, x._levels.shape[1]) for x in parts if x.duration}) > 1:
             raise ValueError("groups differ in kind; give all the same stresses, and break all.")
-        units, destructive = sum(part.units for part in parts), parts[0].destructive
+        units, destructive = as_count(sum(part.units for part in parts)), parts[0].destructive
         return cls(units, (), tuple(parts), (), destructive) if parts[1:] else parts[0]
 
     @property
@@ -272,7 +273,7 @@ def stress_in_words(levels: Iterable[float]) -> str:
 def _checked_stress(stress: ArrayLike | None, stages: int) -> tuple[tuple[float, ...], ...]:
     if stress is None:
         return ()
-    with suppress(TypeError, ValueError):
+    with suppress(TypeError, ValueError, OverflowError):
         levels = np.array(stress, dtype=float, ndmin=2)
         if levels.size and np.isfinite(levels).all():
             return tuple(map(tuple, np.broadcast_to(levels, (stages, levels.shape[1])).tolist()))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -113,9 +114,10 @@ def numbers(
 
 def finite(name: str, value: object) -> float:
     """Return `value` as a float, or say why it is not a finite number."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise bad(name, value, "a finite number")
-    return float(value)
+    with suppress(OverflowError):  # Python's whole numbers go further than its floats
+        if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+            return float(value)
+    raise bad(name, value, "a finite number")
 
 
 def positive(name: str, value: object) -> float:

@@ -15,7 +15,7 @@ MOST_READINGS = 10**7
 def require_size(count: float, what: str, most: int = MOST_READINGS) -> None:
     """The one guard on size: refuse to spell out more values than memory or a file should hold."""
     if count > most:
-        cause = f"{count:,.0f} {what} are too many to list or simulate (the most is {most:,})"
+        cause = f"{count:,.15g} {what} are too many to list or simulate (the most is {most:,})"
         raise ValueError(say(f"{cause}; raise `min_interval`, or use fewer units."))
 
 

@@ -143,7 +143,7 @@ class Planner:
                         [read(x.strip()) for x in text.split(";")] if several else read(text)
                     )
             except ArgumentTypeError as error:
-                raise ValueError(f"{field.description} is {field.value!r}: {error}.") from None
+                raise ValueError(f"{field.description}: {error}.") from None
         return Question(options)
 
     def answer(self) -> str:

@@ -6,6 +6,7 @@ import traceback
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import mpmath
 import numpy as np
 import pytest
 
@@ -87,7 +88,7 @@ def test_no_other_librarys_error_comes_through(call, tmp_path, monkeypatch):
     call(**right)
     leaks = []
     for argument in named:
-        for wrong in WRONG:
+        for wrong in WRONG + [10**400] * (argument.name != "runs"):  # those would be run
             try:
                 call(**right | {argument.name: wrong})
             except Exception as error:
@@ -153,3 +154,47 @@ def test_steps_may_be_any_collection_of_numbers(steps):
     table = gdt.sensitivity_table(PROCESS, gdt.DOptimality(), COSTS, **given)
     listed = gdt.sensitivity_table(PROCESS, gdt.DOptimality(), COSTS, **given | {"steps": [0, 1]})
     assert table.equals(listed)
+
+
+@pytest.mark.parametrize("level", [1e-300, 1e-9, 1e-4])
+def test_an_interval_closes_on_the_estimate_as_its_level_goes_to_0(level):
+    for value, low, high in [
+        *FIT.intervals(level=level).values(),
+        FIT.quantile(threshold=5, level=level),
+    ]:
+        assert low <= value <= high and high - low < max(level, 1e-7) * 3 * max(abs(value), 1)
+
+
+@pytest.mark.parametrize("level", [1e-300, 0.95, 1 - 2**-53])
+def test_a_precision_is_right_at_any_level(level):
+    life = gdt.plan_test(PROCESS, LIFE, COSTS, min_interval=5, level=level).life
+    errors = life.precision * life.quantile / life.standard_error
+    assert float(mpmath.erf(errors / 2**0.5)) == pytest.approx(level, rel=1e-12, abs=0)
+    assert float(mpmath.erfc(errors / 2**0.5)) == pytest.approx(1 - level, rel=1e-12, abs=0)
+
+
+def test_a_life_too_short_to_square_has_an_interval():
+    far, near = (FIT.quantile(threshold=0.1, p=p) for p in (1e-200, 1e-100))
+    assert np.multiply(far, 1e100) == pytest.approx(near, rel=1e-4, abs=0)  # it goes as p
+
+
+def test_more_units_than_numpy_can_count():
+    few, many = (gdt.Design.equal_split(units=n, times=[1, 2]) for n in (1, 10**30))
+    assert 1e30 * LIFE.value(PROCESS, many) == pytest.approx(LIFE.value(PROCESS, few))
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ({"stress_range": [(60, 90), (1, 2)]}, "stress_range is .*the lowest and the highest"),
+        ({"time_step": 1e-17}, "too fine to matter.*leave it out"),
+    ],
+)
+def test_a_refused_plan_names_the_argument_at_fault(more, words):
+    with pytest.raises(ValueError, match=words):
+        gdt.plan_test(HOT, LIFE, COSTS, **{"min_interval": 5, "stress_range": (60, 90)} | more)
+
+
+def test_a_resolution_too_large_to_square_is_refused():
+    with pytest.raises(ValueError, match=r"resolution is .*step to which the gauge rounds"):
+        gdt.fit(READINGS, noise=0.1, resolution=1e300)

@@ -201,19 +201,19 @@ def test_changing_an_input_removes_the_old_answer():
 @pytest.mark.parametrize(
     ("inputs", "cause"),
     [
-        ({"budget": "6,000"}, "Budget is"),
-        ({"alpha": ""}, "(alpha) is"),
+        ({"budget": "6,000"}, "Budget: "),
+        ({"alpha": ""}, "(alpha): a number is missing"),
         ({"budget": "10"}, "budget"),
         ({"acceleration": "0.6"}, "link"),
         ({"acceleration": "0.6", **HEAT, "stress_range": ""}, "stress_range"),
-        ({"acceleration": "0.6", **HEAT, "stress_range": "120"}, "(stress_range) is"),
+        ({"acceleration": "0.6", **HEAT, "stress_range": "120"}, "(stress_range): "),
         ({"acceleration": "0.6", **HEAT, "link": "eyring"}, "link"),
         ({"acceleration": "0.6; 1", **HEAT}, "link"),
         ({"stress_range": "60,120"}, "stress_range"),
         ({"destructive": True, "unit_spread": "0.2", "max_duration": "30"}, "max_duration"),
         ({"upload": b""}, "No file has been uploaded"),
         ({"upload": NO_START, "header_row": "top"}, "header_row"),
-        ({"upload": NO_START, "start": "100"}, "(fails_at) is"),
+        ({"upload": NO_START, "start": "100"}, "(fails_at): a number is missing"),
     ],
 )
 def test_bad_input_gets_a_message_and_no_plan(inputs, cause):

@@ -16,7 +16,8 @@ def number(text: str) -> float:
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise ArgumentTypeError(f"{text!r} is not a number; write it like 12500 or 0.5")
+        fault = f"{text!r} is not a number" if text.strip() else "a number is missing"
+        raise ArgumentTypeError(f"{fault}; write it like 12500 or 0.5")
     return value
 
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import stdtrit
+from scipy.special import erfinv, stdtrit
 
 from gdt.criteria import VOptimality
 from gdt.model.maximum import along
@@ -31,6 +31,11 @@ class Interval(NamedTuple):
     estimate: float
     low: float
     high: float
+
+
+def reach(level: float) -> float:
+    """Half the width of a normal interval at this level, in standard errors."""
+    return math.sqrt(2) * float(erfinv(level))
 
 
 def finite_limits(interval: Interval) -> list[float | None]:
@@ -71,7 +76,7 @@ class Profile:
         for the mean of N normal readings.
         """
         size = np.maximum(self._fits.replicates(self.data, name), 2)
-        t = stdtrit(size - 1, (1 + self.level) / 2)
+        t = stdtrit(size - 1, (1 - self.level) / 2)
         return self._peak - size / 2 * np.log1p(t * t / (size - 1))
 
     @cached_property
@@ -131,16 +136,18 @@ class Profile:
         at, wide = [names.index(x) for x in own], np.diag(np.full(len(names), 0.01))
         wide[np.ix_(at, at)] = covariance / np.outer(model.stretch(), model.stretch())
         estimate, gradient = float(estimates(model, self.life).get(name, 0.0)), np.zeros(len(names))
+        scale = LOG if name == LIFE else self.family.scales[name]
+        by_ratio, run = scale.positive and not scale.may_be_zero, np.arange(1)
         if self.life and name == LIFE:
             slopes = model.quantile_gradient(self.life.threshold, self.life.p)
             gradient[at[: slopes.size]] = slopes * model.stretch()[: slopes.size]
         else:
-            scale = self.family.scales[name]
             gradient[names.index(name)] = estimate if scale.logged else scale.unit
+        gradient /= estimate if by_ratio else 1
         error, axes = (gradient @ wide @ gradient) ** 0.5, self._axes(name, wide, gradient)
-        scale = LOG if name == LIFE else self.family.scales[name]
-        by_ratio, run = scale.positive and not scale.may_be_zero, np.arange(1)
         peak, edge = self._peak.item(), (self._peak - self.floor(name)).item() ** 0.5
+        if edge == 0:  # the level is so low that the drop is lost in rounding
+            return Interval(estimate, estimate, estimate)
         logged = [x.logged and other != name for other, x in self.family.scales.items()]
         vague = (np.diag(wide) > 4) & logged
 
@@ -165,7 +172,7 @@ class Profile:
                 if further := [other for other in tried if other > far]:
                     share = (far - near) / (min(further) - near)
                     return (1 - share) * tried[near][1] + share * tried[min(further)][1]
-                moved = sign * np.minimum((far - near) * (estimate if by_ratio else 1) / error, 3)
+                moved = sign * np.minimum((far - near) / error, 3)
                 onward = np.clip(moved * wide @ gradient / error, -1, 1)
                 return tried[near][1] + onward + 0.05 * (tried[near][1] == 0)
 
@@ -176,7 +183,7 @@ class Profile:
                     tried[far] = min(max(peak - height.item(), 0), 1e6) ** 0.5 - edge, point
                 return tried[far][0]
 
-            near, far = 0.0, min(1.5 * edge * error / (estimate if by_ratio else 1), scale.unit)
+            near, far = 0.0, min(1.5 * edge * error, scale.unit)
             while beyond(far) < 0:
                 level = by_ratio and far > 4 and beyond(far) - beyond(near) < 0.01
                 if value_at(far) == 0 or level or far > (_FURTHEST if by_ratio else 1e6 * error):

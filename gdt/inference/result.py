@@ -7,13 +7,12 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from gdt.criteria import VOptimality, life_if_any
 from gdt.display import Summary, Tabular
 from gdt.errors import probability, say
 from gdt.inference import choice, summary
-from gdt.inference.intervals import LIFE, Interval, Profile, finite_limits
+from gdt.inference.intervals import LIFE, Interval, Profile, finite_limits, reach
 from gdt.model import advice, anderson, checks, gauge, stress
 from gdt.model.checks import Check
 from gdt.model.seam import Model
@@ -184,8 +183,8 @@ class Fit(Tabular):
         else:
             at = [list(self.process.scales).index(name) for name in names]
             error = np.sqrt((x @ self.covariance[np.ix_(at, at)] * x).sum(axis=1, keepdims=True))
-            reach = ndtri((1 + probability("level", level)) / 2) * np.array([0, -1, 1])
-            logs = (x @ np.take(self.process.parameters, at))[:, None] + error * reach
+            sides = reach(probability("level", level)) * np.array([0, -1, 1])
+            logs = (x @ np.take(self.process.parameters, at))[:, None] + error * sides
         factors = np.exp(np.where(x.any(axis=1, keepdims=True), logs, 0)).tolist()
         pairs = zip(levels.tolist(), factors, strict=True)
         return {tuple(row): Interval(value, *sorted(ends)) for row, (value, *ends) in pairs}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gdt.errors import at_least, say
+from gdt.errors import at_least, bad, say
 from gdt.model.censoring import Gauged, censored
 from gdt.model.noise import Blurred
 from gdt.model.process import GammaProcess
@@ -18,7 +18,10 @@ MANY_TIES = 0.01  # with a smaller share of ties, censoring them is as good as t
 
 def checked_resolution(resolution: float | None) -> float | None:
     """A positive resolution, or None for a perfect gauge."""
-    return None if resolution is None else at_least("resolution", resolution, 0) or None
+    step = 0 if resolution is None else at_least("resolution", resolution, 0)
+    if step > 1e154:  # its square would overflow
+        raise bad("resolution", step, "the step to which the gauge rounds")
+    return step or None
 
 
 def through_gauge(process: Model, resolution: float | None, step: float | None = None) -> Model:

@@ -5,17 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from scipy.special import ndtri
-
 from gdt.criteria import VOptimality
 from gdt.design import Design
 from gdt.display import number, share
+from gdt.inference.intervals import reach
 from gdt.model.seam import Model
-
-
-def reach(level: float) -> float:
-    """Half the width of an interval at this level, in standard errors."""
-    return float(ndtri((1 + level) / 2))
 
 
 @dataclass(frozen=True)

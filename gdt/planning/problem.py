@@ -76,6 +76,9 @@ class Problem:
         for name in ("max_duration", "time_step"):
             if getattr(self, name) is not None:
                 positive(name, getattr(self, name))
+        if self.time_step and self.time_step < 1e-9 * self.min_interval:
+            fault = f"`time_step` is {self.time_step:g}, too fine to matter beside `min_interval`"
+            raise ValueError(say(f"{fault}; leave it out."))
         if self.max_chambers is not None:
             whole("max_chambers", self.max_chambers, 1)
         if self.stress_range is not None:
@@ -147,9 +150,10 @@ class Problem:
                 if links[1:]
                 else "the lowest and the highest level that the test may use"
             )
-            raise ValueError(
-                say(f"An accelerated plan needs `stress_range`; give {each}.")
-            ) from None
+            if self.stress_range is not None:
+                raise bad("stress_range", self.stress_range, each) from None
+            fault = "An accelerated plan needs `stress_range`"
+            raise ValueError(say(f"{fault}; give {each}.")) from None
         for link, (low, high) in zip(links, ranges.tolist(), strict=True):
             if not -math.inf < low < high < math.inf:
                 fault = f"`stress_range` runs from {low:g} to {high:g}, and a test needs two levels"

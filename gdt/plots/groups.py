@@ -13,9 +13,9 @@ from scipy.optimize import approx_fprime
 from gdt.criteria import VOptimality
 from gdt.design import stress_in_words
 from gdt.errors import require, say
+from gdt.inference.intervals import reach
 from gdt.inference.result import Fit
 from gdt.model.sums import observed
-from gdt.planning.precision import reach
 from gdt.plots.style import INK, RED, colour, dashes, styled
 from gdt.schedule import Schedule
 

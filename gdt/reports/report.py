@@ -13,10 +13,11 @@ from gdt.criteria import fisher_information
 from gdt.design import Design
 from gdt.display import Tabular, money, number, share
 from gdt.errors import require, say, switch
+from gdt.inference.intervals import reach
 from gdt.model import gauge
 from gdt.model.special import invert
 from gdt.planning.plan import Plan
-from gdt.planning.precision import Life, reach
+from gdt.planning.precision import Life
 from gdt.planning.problem import Problem
 from gdt.planning.uncertainty import OnAverage
 from gdt.reports import wording

@@ -236,7 +236,7 @@ def test_the_planner_takes_parameters_and_an_uploaded_file(lab):
 
     enter("Budget", "ten")
     button.click()
-    expect(form.get_by_role("alert")).to_contain_text("Budget is 'ten'")
+    expect(form.get_by_role("alert")).to_contain_text("Budget: 'ten' is not")
 
     enter("Budget", "9000")
     button.click()
