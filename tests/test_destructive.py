@@ -298,3 +298,33 @@ def test_a_simulation_may_round_the_broken_units_readings():
     trial = gdt.simulate(process, design, resolution=0.5, rounded=True, runs=20, progress=False)
     assert trial.failed == 0
     assert trial["gamma"].estimates.mean() == pytest.approx(-5.3, abs=0.03)
+
+
+def read_once(times, levels, **options):
+    text = "hours,value\n" + "".join(f"{t},{x}\n" for t, x in zip(times, levels, strict=True))
+    return gdt.read_readings(io.BytesIO(text.encode()), layout="destructive", **options)
+
+
+def test_a_noise_that_fits_best_at_0_leaves_the_start_unknown_and_the_advice_mends_that():
+    times = [100, 100, 500, 500, 500, 1000, 1000, 1000, 1000, 1000]  # simulated, from 100
+    levels = [99.287, 99.24, 97.795, 97.604, 97.689, 95.416, 94.618, 94.984, 94.793, 95.313]
+    readings = read_once(times, levels, start="estimate")
+    with pytest.raises(ValueError, match="breaking new units, and give it as noise="):
+        gdt.fit(readings, noise="estimate", warn=False)
+    assert gdt.fit(readings, noise=0.3, warn=False).process.start == pytest.approx(100, abs=0.2)
+
+
+def test_no_reading_goes_back_from_a_start_that_is_a_guess():
+    times = [100, 100, 100, 500, 500, 500, 1000, 1000, 1000]  # made up, from a start of 100
+    levels = [100.1, 104.0, 102.9, 103.1, 107.2, 104.4, 109.0, 106.3, 108.1]
+    readings = read_once(times, levels, start="estimate", noise=0.05)
+    assert readings.increments.min() < -1
+    start = gdt.fit(readings, warn=False).intervals()["start"]
+    assert start.low < 100 < start.high
+
+
+def test_a_life_with_neither_limit_is_said_to_have_none():
+    times = [250] * 3 + [500] * 5 + [750] * 3 + [1000] * 3  # simulated
+    wear = [0.35, 0.35, 0.65, 0.4, 0.05, 0.1, 1.25, 0.05, 1.95, 0.8, 0.9, 0.35, 0.15, 0.55]
+    fit = gdt.fit(read_once(times, wear, start=0), path="power", warn=False)
+    assert dict(fit.summary(threshold=20).rows)["10% life"].startswith("not bounded")

@@ -265,3 +265,10 @@ def test_it_says_when_noise_and_scatter_cannot_be_separated():
 def test_refusals(make, complaint):
     with pytest.raises(ValueError, match=complaint):
         make()
+
+
+def test_rounding_can_make_a_slight_noise_go_back_by_a_whole_step():
+    wear = [[0, 1, 0.5, 2, 3.5], [0, 0.5, 0.5, 1.5, 2], [0, 1.5, 1, 1.5, 4], [0, 0, 1, 2.5, 2]]
+    readings = gdt.Readings.from_paths(np.arange(5), wear)
+    process = gdt.fit(readings, noise=0.04, resolution=0.5, warn=False).process
+    assert process.mean(4) == pytest.approx(np.mean(wear, axis=0)[-1], rel=0.1)

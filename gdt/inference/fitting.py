@@ -113,7 +113,7 @@ def fitted(data: Readings | IntervalSums, form: choice.Form, model: Model | None
             _form=form,
         )
     except ValueError:
-        raise ValueError("The estimates are too extreme; use units that suit the data.") from None
+        raise ValueError(refusals.why_unusable(seen, data, point)) from None
     refusals.require_sound(result.process, sample)
     return result
 

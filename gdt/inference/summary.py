@@ -60,7 +60,9 @@ def rows(fit: Fit, life: VOptimality | None, level: float) -> list[tuple[str, st
 
 def _in_words(interval: Interval, level: float) -> str:
     value, low, high = interval
-    if high == np.inf and low > 0:
+    if high == np.inf and low in (0, -np.inf):
+        return f"not bounded by these readings at {100 * level:g}%; taken as {value:.3g}"
+    if high == np.inf:
         return (
             f"over {low:.4g} ({100 * level:g}% interval), with no upper limit; taken as {value:.3g}"
         )

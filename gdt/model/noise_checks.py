@@ -13,14 +13,19 @@ from gdt.model.noise import Blurred
 from gdt.model.sample import Sample
 from gdt.readings import Readings
 
-INSEPARABLE = (
-    "These readings cannot separate the gauge's noise from the scatter of the wear. Measure the "
-    "noise by reading a unit several times at once, and give it as `noise=`; or test for longer."
-)
 TOO_NOISY = (
     "The noise hides the scatter of the wear, so α has no useful upper limit. Test for longer, or "
     "use a better gauge; and check that any `noise` given is not too large."
 )
+
+
+def inseparable(data: Readings) -> str:
+    """The message for readings whose noise and scatter could change places."""
+    how = "breaking new units" if data.destructive else "reading a unit several times at once"
+    return (
+        "These readings cannot separate the gauge's noise from the scatter of the wear. Measure "
+        f"the noise by {how}, and give it as `noise=`; or test for longer."
+    )
 
 
 def require_fittable(model: Blurred, data: Readings) -> None:
@@ -31,9 +36,10 @@ def require_fittable(model: Blurred, data: Readings) -> None:
     repeated = sample.marks is not None and sample.marks.repeats.max() > 1
     repeated = repeated or data.unaged.size > 1
     if model.noise_unit and not repeated and np.ptp(data.end) == 0:
-        raise ValueError(say(INSEPARABLE))
+        raise ValueError(say(inseparable(data)))
     message, size = slip(model, data)
-    if not model.noise_unit and size > 10 * model.noise:
+    # From a start that is only a guess, no reading can be said to go back.
+    if data.start_known and not model.noise_unit and size > 10 * model.noise + (model.step or 0):
         fault = f"The readings go back by {size:.3g}, which a noise of {model.noise:g} cannot do"
         raise ValueError(message or say(f'{fault}; check it, or give `noise="estimate"`.'))
     # Regress each unit's readings on time. If there is no wear, what is left is noise.
@@ -98,4 +104,4 @@ def advice(model: Blurred, data: Readings, interval: Callable[[str], Any]) -> li
     either = interval("noise").low == 0 and interval("noise").high > scatter / 2
     repeated = data._marks is not None and data._marks.scatter > 0
     repeated = repeated or data.unaged.size > 1
-    return [say(TOO_NOISY if repeated else INSEPARABLE)] if unbounded or either else []
+    return [say(TOO_NOISY if repeated else inseparable(data))] if unbounded or either else []

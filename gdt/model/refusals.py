@@ -162,6 +162,14 @@ def why_no_spread(model: GammaProcess, data: Readings) -> str | None:
     return model.fewest_inspections.why if model.unit_spread and visits < 2 else None
 
 
+def why_unusable(model: Model, data: Readings | IntervalSums, point: np.ndarray) -> str:
+    """The cause and the remedy, where the maximum is at values that the model may not have."""
+    no_noise = dict(zip(model.scales, point, strict=True)).get("noise") == 0
+    if model.start_unknown and no_noise and isinstance(data, Readings):
+        return say(noise_checks.inseparable(data))
+    return "The estimates are too extreme; use units that suit the data."
+
+
 def why_no_maximum(model: Model, data: Readings | IntervalSums) -> str:
     """The cause and the remedy, where the search for a maximum ran away."""
     if not isinstance(model, GammaProcess):
@@ -169,7 +177,7 @@ def why_no_maximum(model: Model, data: Readings | IntervalSums) -> str:
     if model.unit_spread and model.stress_on == "clock":
         return say(stress_checks.ABSORBED)
     if isinstance(model, Blurred) and model.noise and isinstance(data, Readings):
-        unsure = noise_checks.INSEPARABLE if model.noise_unit else noise_checks.TOO_NOISY
+        unsure = noise_checks.inseparable(data) if model.noise_unit else noise_checks.TOO_NOISY
         return noise_checks.slip(model, data)[0] or say(unsure)
     model = rounding.censoring_in_place_of(model)
     straight, cells = replace(model, power=None), model.reduce(observed(data))
