@@ -1,4 +1,4 @@
-"""The noisy fit against a plain FFT filter with Nelder-Mead, and its growth with the readings.
+"""The noisy fit against a plain FFT filter with Nelder-Mead, its growth, and noisy plans.
 
 The data are the batteries where `make data` has got them, and otherwise a simulated test of the
 same size. The baseline's grid has a step of 0.0004, and it stops at four digits.
@@ -6,6 +6,7 @@ same size. The baseline's grid has a step of 0.0004, and it stops at four digits
 
 import sys
 import tracemalloc
+from functools import partial
 
 import numpy as np
 from public_files import find
@@ -54,6 +55,25 @@ def plain(readings):
     return np.exp(x[0]), x[1], np.exp(x[2])
 
 
+def plans():
+    """How much longer a noisy plan takes than the same plan with a perfect gauge."""
+    process = gdt.GammaProcess(alpha=0.03, gamma=-5.3)
+    hot = process.but(acceleration=0.5, link="arrhenius", use=30, unit_spread=0.2)
+    life = gdt.VOptimality(threshold=20, p=0.1)
+    costs = gdt.Costs(unit=150, inspection=8, time=1.5, budget=6000)
+    for name, plan, source, more in [
+        ("plan", gdt.plan_test, process, {}),
+        ("with a stress and a spread", gdt.plan_test, hot, {"stress_range": (50, 100)}),
+        ("cheapest", gdt.cheapest_plan, process, {"precision": 0.1}),
+    ]:
+        calls = (
+            partial(plan, source.but(noise=noise), life, costs, min_interval=24, **more)
+            for noise in (0.2, None)
+        )
+        noisy, exact = seconds(*calls, repeat=1)
+        print(f"{name}: {noisy:.1f} s with noise, {noisy / exact:.0f}× the time without")
+
+
 def main():
     real = BATTERIES is not None
     readings = gdt.read_readings(BATTERIES, noise="estimate") if real else simulated(4, 41)
@@ -79,6 +99,7 @@ def main():
             f"{peaks[0]:.0f} MB to {peaks[1]:.0f} MB"
         )
         quick &= times[1] < 13 * times[0] and peaks[1] < 13 * peaks[0]
+    plans()
     return 0 if quick else "Under target."
 
 
