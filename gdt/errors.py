@@ -92,11 +92,26 @@ def require(name: str, value: object, kind: type | tuple[type, ...], wanted: str
         raise ValueError(f"{name} is {found}; give {wanted}.")
 
 
+def among(value: object, *choices: object) -> bool:
+    """Whether `value` is one of these. An array is not, though `in` fails on it."""
+    with suppress(TypeError, ValueError):
+        return value in choices
+    return False
+
+
+def one_of(name: str, value: object, *choices: object) -> None:
+    """Refuse any other value."""
+    if not among(value, *choices):
+        listed = "one of " + ", ".join(map(str, choices))
+        raise bad(name, value, listed if choices[2:] else " or ".join(map(repr, choices)))
+
+
 def switch(name: str, value: object) -> bool:
     """Return `value` as a bool, but refuse text such as "no", which Python takes for true."""
-    if isinstance(value, str) and value.strip().lower() in ("0", "false", "n", "no", "off"):
-        raise bad(name, value, "True or False")
-    return bool(value)
+    if not isinstance(value, str) or value.strip().lower() not in ("0", "false", "n", "no", "off"):
+        with suppress(TypeError, ValueError):
+            return bool(value)
+    raise bad(name, value, "True or False")
 
 
 def numbers(

@@ -72,9 +72,11 @@ STABLE = [
     *(getattr(owner, name) for names, owner in METHODS.items() for name in names.split()),
     plots.paths,
     plots.probability,
+    REPORT.plot,
+    gdt.precision_curve(PROCESS, LIFE, COSTS, min_interval=5, budgets=[1]).plot,
 ]
 CALLS = {x: {} for x in STABLE if not (isinstance(x, type) and issubclass(x, Exception))} | CALLS
-WRONG = [None, "text", math.nan, -1, [], [[1, 2], [3]], FIT]
+WRONG = [None, "text", math.nan, -1, [], [[1, 2], [3]], FIT, np.array([1.0, 2.0])]
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -82,7 +84,7 @@ WRONG = [None, "text", math.nan, -1, [], [[1, 2], [3]], FIT]
 def test_no_other_librarys_error_comes_through(call, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     every = inspect.signature(call).parameters.values()
-    named = [x for x in every if x.kind != x.VAR_KEYWORD and x.name[0] != "_" and x.name != "ax"]
+    named = [x for x in every if x.kind != x.VAR_KEYWORD and x.name[0] != "_"]
     needed = [x.name for x in named if x.default is x.empty and x.name not in CALLS[call]]
     right = {name: RIGHT[name] for name in needed} | CALLS[call]
     call(**right)

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from gdt.errors import FitWarning, bad, say, switch
+from gdt.errors import FitWarning, among, bad, say, switch
 from gdt.inference import choice
 from gdt.inference.result import Fit
 from gdt.model import refusals
@@ -74,9 +74,9 @@ def fit(
     """
     warn = switch("warn", warn)
     asked = {"link": link, "use": use, "stress_on": stress_on}
-    if isinstance(model, str) and model != "auto":
+    if not isinstance(model, Model) and not among(model, None, "auto"):
         raise bad("model", model, "'auto', or leave it out")
-    if model not in (None, "auto") and (path != "linear" or units_differ or noise is not None):
+    if isinstance(model, Model) and (path != "linear" or units_differ or noise is not None):
         raise ValueError(
             say("A model has its own form; leave out `path`, `units_differ` and `noise`.")
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gdt.errors import bad, say
+from gdt.errors import among, one_of, say
 from gdt.model import noise_checks, rounding, stress, stress_checks
 from gdt.model.gamma import LARGEST_SHAPE
 from gdt.model.gauge import MANY_TIES, blurred, resolution_of, through_gauge
@@ -27,14 +27,12 @@ _NO_NOISE = (
 
 def family(data: Readings | IntervalSums, form: dict[str, Any]) -> GammaProcess:
     """A gamma process of the form asked for. Of its values, only a known noise is used."""
-    if form["path"] not in ("linear", "power"):
-        raise bad("path", form["path"], "'linear' or 'power'")
-    if form["units_differ"] not in (True, False):
-        raise bad("units_differ", form["units_differ"], "True or False")
+    one_of("path", form["path"], "linear", "power")
+    one_of("units_differ", form["units_differ"], True, False)
     parts: dict[str, Any] = {
         "power": 1 if form["path"] == "power" else None,
         "unit_spread": 1 if form["units_differ"] else None,
-        "noise": 1 if form["noise"] == "estimate" else checked_noise(form["noise"]),
+        "noise": 1 if among(form["noise"], "estimate") else checked_noise(form["noise"]),
     }
     stressed = {name: form[name] for name in ("link", "use", "stress_on")}
     if data.stress is not None:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gdt.design import Design
-from gdt.errors import bad, finite, say
+from gdt.errors import finite, one_of, say
 from gdt.model.special import Values
 from gdt.schedule import Intervals
 
@@ -64,8 +64,7 @@ def checked_links(link: Any, use: Any, count: int) -> tuple[Link, ...]:
         raise ValueError(say(f"There {'is' if count == 1 else 'are'} {found}; {remedy}."))
     links = tuple(Link(name, finite("use", level)) for name, level in zip(names, uses, strict=True))
     for each in links:
-        if each.name not in LINKS:
-            raise bad("link", each.name, f"one of {', '.join(LINKS)}")
+        one_of("link", each.name, *LINKS)
         each.require_possible(each.use, "use")
     return links
 

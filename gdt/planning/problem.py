@@ -13,7 +13,17 @@ import numpy as np
 from gdt.costs import Costs
 from gdt.criteria import A_LIFE, Criterion, VOptimality, require_criterion
 from gdt.design import Design
-from gdt.errors import NoOptimumError, at_least, bad, positive, probability, require, say, whole
+from gdt.errors import (
+    NoOptimumError,
+    at_least,
+    bad,
+    one_of,
+    positive,
+    probability,
+    require,
+    say,
+    whole,
+)
 from gdt.inference.result import Fit
 from gdt.model.gauge import checked_resolution, through_gauge
 from gdt.model.seam import Model, Need
@@ -66,8 +76,7 @@ class Problem:
         if self.destructive is None:
             object.__setattr__(self, "destructive", breaks_units(self.source))
         for name in ("integer", "destructive", "compromise"):
-            if getattr(self, name) not in (True, False):
-                raise bad(name, getattr(self, name), "True or False")
+            one_of(name, getattr(self, name), True, False)
         schedule_named(self.schedule)
         probability("level", self.level)
         positive("min_interval", self.min_interval)

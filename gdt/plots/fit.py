@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -14,7 +13,7 @@ from gdt.model.anderson import probabilities
 from gdt.model.checks import true_paths, unplaced
 from gdt.model.sample import Sample
 from gdt.plots.groups import by_group, life_against_stress
-from gdt.plots.style import BLUE, GREY, INK, RED, styled
+from gdt.plots.style import BLUE, GREY, INK, RED, drawing_on
 from gdt.readings import Readings
 
 __all__ = ["life_against_stress", "paths", "probability"]
@@ -54,8 +53,7 @@ def paths(fit: Fit, *, threshold: float | None = None, ax: Axes | None = None) -
     times = readings.end.max() * np.linspace(0.001, 1, 200) ** 2
     low, high = (process.wear_quantile(times, p) for p in (0.05, 0.95))
     name, typical = process.typical_wear(times)
-    with styled():
-        ax = ax or plt.subplots()[1]
+    with drawing_on(ax) as ax:
         ax.fill_between(times, low, high, color=GREY, alpha=0.18, lw=0, label="fitted 90% band")
         ax.add_collection(LineCollection(drawn, colors=BLUE, lw=0.8, alpha=0.7, label=label))
         ax.plot(*np.concatenate(shown).T, ".", color=BLUE, markersize=3)
@@ -97,8 +95,7 @@ def probability(fit: Fit, *, ax: Axes | None = None) -> Axes:
     low, middle, high = ndtri(betaincinv(rank + 1, size - rank, [[0.025], [0.5], [0.975]]))
     seen = ndtri(np.clip(fitted[picked], 1e-15, 1 - 1e-15))
     label = f"increments ({hidden:,} censored, not shown)" if hidden else "increments"
-    with styled():
-        ax = ax or plt.subplots()[1]
+    with drawing_on(ax) as ax:
         ax.fill_between(middle, low, high, color=GREY, alpha=0.18, lw=0, label="pointwise 95% band")
         ax.plot(middle, middle, color=INK, linewidth=1)
         ax.plot(middle[measured], seen[measured], "o", color=BLUE, markersize=3, label=label)

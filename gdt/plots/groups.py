@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -16,7 +15,7 @@ from gdt.errors import require, say
 from gdt.inference.intervals import reach
 from gdt.inference.result import Fit
 from gdt.model.sums import observed
-from gdt.plots.style import INK, RED, colour, dashes, styled
+from gdt.plots.style import INK, RED, colour, dashes, drawing_on
 from gdt.schedule import Schedule
 
 _MOST_PATHS, _MOST_NAMED = 200, 8
@@ -34,8 +33,7 @@ def by_group(fit: Fit, threshold: float | None, ax: Axes | None) -> Axes:
     for rows in np.split(np.arange(wear.size), sample.first[1:]):
         levels = [] if sample.stress is None else sample.stress[rows].tolist()
         groups.setdefault(tuple(dict.fromkeys(map(tuple, levels))), []).append(rows)
-    with styled():
-        ax = ax or plt.subplots()[1]
+    with drawing_on(ax) as ax:
         for i, (levels, units) in enumerate(sorted(groups.items())):
             shown = units[:: 1 + sample.first.size // _MOST_PATHS]
             points = [np.column_stack([sample.end[rows], wear[rows]]) for rows in shown]
@@ -88,8 +86,7 @@ def life_against_stress(
     tested = tested[:: 1 + len(tested) // 30]
     first = np.linspace(min(*tested[:, 0], use[0]), max(*tested[:, 0], use[0]), 20)
     others = np.unique([*tested[:, 1:], use[1:]], axis=0)[:_MOST_NAMED] if links[1:] else [use[1:]]
-    with styled():
-        ax = ax or plt.subplots()[1]
+    with drawing_on(ax) as ax:
         for i, rest in enumerate(others):
             lives, errors = np.transpose([_life_at(fit, life, np.append(x, rest)) for x in first])
             width = np.exp(reach(level) * errors)

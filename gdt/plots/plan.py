@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from gdt.design import Design, schedules, stress_in_words
 from gdt.model.seam import Model
-from gdt.plots.style import BLUE, INK, RED, colour, dashes, styled
+from gdt.plots.style import BLUE, INK, RED, colour, dashes, drawing_on
 from gdt.reports.wording import size
 
 _MOST_MARKS = 200  # in a run of equal intervals; more would merge into a line
@@ -17,8 +16,7 @@ _MOST_MARKS = 200  # in a run of equal intervals; more would merge into a line
 
 def schedule(process: Model, design: Design, threshold: float | None, ax: Axes | None) -> Axes:
     """Draw a design's inspections on the wear that is expected, with any threshold."""
-    with styled():
-        ax = ax or plt.subplots()[1]
+    with drawing_on(ax) as ax:
         (_one_group if design._plain else _groups)(process, design, ax)
         if threshold is not None:
             ax.axhline(threshold, color=RED, linestyle="--", label="Failure threshold")
@@ -73,10 +71,9 @@ def _groups(process: Model, design: Design, ax: Axes) -> None:
 
 def curve(points: list[tuple[float, float]], label: str | None, ax: Axes | None) -> Axes:
     """Draw (budget, precision) pairs."""
-    with styled():
-        ax = ax or plt.subplots()[1]
+    with drawing_on(ax) as ax:
         style = ("o-", "s--", "^:")[len(ax.lines) % 3]
-        ax.plot(*np.transpose(points), style, label=label)
+        ax.plot(*np.transpose(points), style, label=str(label) if label else None)
         ax.set(xlabel="Budget", ylabel="Precision of the life estimate (±)")
         ax.update_datalim([(0, 0)])
         ax.autoscale()

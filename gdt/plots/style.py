@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from io import BytesIO
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.pyplot as plt
 from cycler import cycler
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from gdt.errors import say
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE = "#0072B2"
@@ -72,6 +76,16 @@ def dashes(index: int) -> Any:
 def styled() -> AbstractContextManager[None]:
     """Apply the style inside a ``with`` block, and leave the caller's settings as they were."""
     return mpl.rc_context(STYLE)
+
+
+@contextmanager
+def drawing_on(ax: Axes | None) -> Iterator[Axes]:
+    """The given axes, or those of a new figure, in the style."""
+    if ax is not None and not hasattr(ax, "set_xlabel"):
+        fault = f"`ax` is a {type(ax).__name__}"
+        raise ValueError(say(f"{fault}; give one Axes, as from fig, ax = plt.subplots()."))
+    with styled():
+        yield ax or plt.subplots()[1]
 
 
 def picture(panels: Sequence[Callable[..., object]], size: tuple[float, float], kind: str) -> bytes:

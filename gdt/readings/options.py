@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from gdt.errors import at_least, bad, finite, require, say, switch
+from gdt.errors import among, at_least, bad, finite, one_of, require, say, switch
 
 MAX_FILE_BYTES = 100_000_000
 MAX_CELLS = 10_000_000
@@ -96,16 +96,15 @@ class Options:
         if self.start is None and self.start_time is not None:
             self.start = "first"
         for name, allowed in CHOICES.items():
-            value = getattr(self, name)
-            if value not in allowed and (value is not None or name in ("reversals", "date_unit")):
-                raise bad(name, value, f"one of {', '.join(allowed)}")
+            if getattr(self, name) is not None or name in ("reversals", "date_unit"):
+                one_of(name, getattr(self, name), *allowed)
         self.pool = switch("pool", self.pool)
-        require("encoding", self.encoding or "", str, 'its name, such as "cp1252"')
+        require("encoding", self.encoding, (str, type(None)), 'its name, such as "cp1252"')
         if not isinstance(self.header_row, Integral | None):
             raise bad("header_row", self.header_row, "a whole number")
-        if self.start not in (None, "first", "estimate"):
+        if not among(self.start, None, "first", "estimate"):
             finite("start", self.start)
-        if self.noise != "auto":
+        if not among(self.noise, "auto"):
             checked_noise(self.noise)
         if self.start_time is not None and self.start != "first":
             cause = "The start is then each unit's reading at that time"
