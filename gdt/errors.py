@@ -99,7 +99,7 @@ def among(value: object, *choices: object) -> bool:
     return False
 
 
-def one_of(name: str, value: object, *choices: object) -> None:
+def require_among(name: str, value: object, *choices: object) -> None:
     """Refuse any other value."""
     if not among(value, *choices):
         listed = "one of " + ", ".join(map(str, choices))

@@ -65,7 +65,7 @@ class Parts(Model):
             raise ValueError(say("`link`, `use` and `stress_on` need an `acceleration`; give it."))
         link, use = zip(*stress.checked_links(self.link, self.use, len(slopes)), strict=True)
         if self.stress_on is not None:
-            errors.one_of("stress_on", self.stress_on, *stress.PLACES)
+            errors.require_among("stress_on", self.stress_on, *stress.PLACES)
         self._set(acceleration=slopes, link=link, use=use, stress_on=self.stress_on or "clock")
         self._set(_sizes={name: abs(c) or 1.0 for name, c in self._slopes.items()} | self._sizes)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gdt.errors import among, one_of, say
+from gdt.errors import among, require_among, say
 from gdt.model import noise_checks, rounding, stress, stress_checks
 from gdt.model.gamma import LARGEST_SHAPE
 from gdt.model.gauge import MANY_TIES, blurred, resolution_of, through_gauge
@@ -27,8 +27,8 @@ _NO_NOISE = (
 
 def family(data: Readings | IntervalSums, form: dict[str, Any]) -> GammaProcess:
     """A gamma process of the form asked for. Of its values, only a known noise is used."""
-    one_of("path", form["path"], "linear", "power")
-    one_of("units_differ", form["units_differ"], True, False)
+    require_among("path", form["path"], "linear", "power")
+    require_among("units_differ", form["units_differ"], True, False)
     parts: dict[str, Any] = {
         "power": 1 if form["path"] == "power" else None,
         "unit_spread": 1 if form["units_differ"] else None,

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gdt.design import Design
-from gdt.errors import finite, one_of, say
+from gdt.errors import finite, require_among, say
 from gdt.model.special import Values
 from gdt.schedule import Intervals
 
@@ -64,7 +64,7 @@ def checked_links(link: Any, use: Any, count: int) -> tuple[Link, ...]:
         raise ValueError(say(f"There {'is' if count == 1 else 'are'} {found}; {remedy}."))
     links = tuple(Link(name, finite("use", level)) for name, level in zip(names, uses, strict=True))
     for each in links:
-        one_of("link", each.name, *LINKS)
+        require_among("link", each.name, *LINKS)
         each.require_possible(each.use, "use")
     return links
 

@@ -17,10 +17,10 @@ from gdt.errors import (
     NoOptimumError,
     at_least,
     bad,
-    one_of,
     positive,
     probability,
     require,
+    require_among,
     say,
     whole,
 )
@@ -76,7 +76,7 @@ class Problem:
         if self.destructive is None:
             object.__setattr__(self, "destructive", breaks_units(self.source))
         for name in ("integer", "destructive", "compromise"):
-            one_of(name, getattr(self, name), True, False)
+            require_among(name, getattr(self, name), True, False)
         schedule_named(self.schedule)
         probability("level", self.level)
         positive("min_interval", self.min_interval)

@@ -72,12 +72,12 @@ def _why_none(kind: Kind, readings: int) -> str:
         remedy = f"raise `max_duration` to {visits * limits.min_interval:.10g}"
         return f"This test needs {visits} times of inspection; {remedy}, or lower `min_interval`."
     if kind.plain:
-        fault, remedy = "sees enough wear", "give a finer `resolution`"
+        fault, remedy = "sees enough wear", "make any `resolution` finer"
     else:
         fault, remedy = "has the units, levels and times", "lower `min_interval`"
     return (
         f"No affordable test {fault} to estimate the parameters; "
-        f"{remedy}, raise `budget` or a limit, or check the planning values."
+        f"check the planning values, raise `budget` or a limit, or {remedy}."
     )
 
 

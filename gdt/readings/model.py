@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gdt.display import Tabular
-from gdt.errors import bad, finite, numbers, one_of, require, say
+from gdt.errors import bad, finite, numbers, require, require_among, say
 from gdt.readings.cells import parse
 from gdt.readings.grid import Floats
 from gdt.readings.options import SIGNS, listing, short
@@ -139,7 +139,7 @@ class Readings(Tabular):
             object.__setattr__(self, "stress", levels)
             names = self.stress_names or [f"stress {i + 1}" for i in range(levels.shape[1])]
             object.__setattr__(self, "stress_names", tuple(names))
-        one_of("direction", self.direction, *SIGNS)
+        require_among("direction", self.direction, *SIGNS)
 
     @classmethod
     def from_paths(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from gdt.errors import among, at_least, bad, finite, one_of, require, say, switch
+from gdt.errors import among, at_least, bad, finite, require, require_among, say, switch
 
 MAX_FILE_BYTES = 100_000_000
 MAX_CELLS = 10_000_000
@@ -97,7 +97,7 @@ class Options:
             self.start = "first"
         for name, allowed in CHOICES.items():
             if getattr(self, name) is not None or name in ("reversals", "date_unit"):
-                one_of(name, getattr(self, name), *allowed)
+                require_among(name, getattr(self, name), *allowed)
         self.pool = switch("pool", self.pool)
         require("encoding", self.encoding, (str, type(None)), 'its name, such as "cp1252"')
         if not isinstance(self.header_row, Integral | None):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from gdt.criteria import Criterion
 from gdt.design import Design
-from gdt.errors import one_of
+from gdt.errors import require_among
 from gdt.model.process import follows_theorem_4_1, is_the_papers
 from gdt.model.seam import Model
 from gdt.theorems import aperiodic, periodic
@@ -31,7 +31,7 @@ class Optimum(NamedTuple):
 
 def schedule_named(schedule: str) -> ModuleType:
     """The module that knows this schedule's mathematics."""
-    one_of("schedule", schedule, "periodic", "aperiodic")
+    require_among("schedule", schedule, "periodic", "aperiodic")
     return periodic if schedule == "periodic" else aperiodic
 
 

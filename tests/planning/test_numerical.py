@@ -192,7 +192,7 @@ def test_the_worst_case_plan_against_brute_force_on_a_fine_range():
     ("make", "remedy"),
     [
         (lambda: plan(CURVED, max_duration=9), "2 inspections cannot be had"),
-        (lambda: plan(STRAIGHT, resolution=1e5), "finer resolution"),
+        (lambda: plan(STRAIGHT, resolution=1e5), "make any resolution finer"),
         (lambda: plan(STRAIGHT, uncertainty=0.1), "gdt.OnAverage"),
         (lambda: plan(STRAIGHT, uncertainty=gdt.WorstCase(power=(1, 2))), "give it a power"),
         (lambda: plan(CURVED, uncertainty=gdt.OnAverage(covariance=np.eye(2))), "same fit"),
