@@ -71,9 +71,10 @@ def _groups(process: Model, design: Design, ax: Axes) -> None:
 
 def curve(points: list[tuple[float, float]], label: str | None, ax: Axes | None) -> Axes:
     """Draw (budget, precision) pairs."""
+    label = None if label is None else str(label)
     with drawing_on(ax) as ax:
         style = ("o-", "s--", "^:")[len(ax.lines) % 3]
-        ax.plot(*np.transpose(points), style, label=str(label) if label else None)
+        ax.plot(*np.transpose(points), style, label=label)
         ax.set(xlabel="Budget", ylabel="Precision of the life estimate (±)")
         ax.update_datalim([(0, 0)])
         ax.autoscale()
