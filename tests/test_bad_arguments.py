@@ -200,3 +200,15 @@ def test_a_refused_plan_names_the_argument_at_fault(more, words):
 def test_a_resolution_too_large_to_square_is_refused():
     with pytest.raises(ValueError, match=r"resolution is .*step to which the gauge rounds"):
         gdt.fit(READINGS, noise=0.1, resolution=1e300)
+
+
+def test_false_leaves_the_encoding_to_be_found():
+    assert gdt.read_readings(PILOT, encoding=False).to_dict() == gdt.read_readings(PILOT).to_dict()
+
+
+@pytest.mark.parametrize(("label", "shown"), [("a", ["a"]), (["a"], ["a"]), (False, None)])
+def test_a_curves_label_goes_to_matplotlib_as_given(label, shown):
+    curve = gdt.precision_curve(PROCESS, LIFE, COSTS, min_interval=5, budgets=[1, 2])
+    legend = curve.plot(label=label).get_legend()
+    plt.close("all")
+    assert (legend and [text.get_text() for text in legend.texts]) == shown

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from gdt.design import Design, schedules, stress_in_words
+from gdt.errors import bad
 from gdt.model.seam import Model
 from gdt.plots.style import BLUE, INK, RED, colour, dashes, drawing_on
 from gdt.reports.wording import size
@@ -71,7 +72,8 @@ def _groups(process: Model, design: Design, ax: Axes) -> None:
 
 def curve(points: list[tuple[float, float]], label: str | None, ax: Axes | None) -> Axes:
     """Draw (budget, precision) pairs."""
-    label = None if label is None else str(label)
+    if np.array(label, object).size != 1:
+        raise bad("label", label, "one name for the curve")
     with drawing_on(ax) as ax:
         style = ("o-", "s--", "^:")[len(ax.lines) % 3]
         ax.plot(*np.transpose(points), style, label=label)

@@ -99,7 +99,8 @@ class Options:
             if getattr(self, name) is not None or name in ("reversals", "date_unit"):
                 require_among(name, getattr(self, name), *allowed)
         self.pool = switch("pool", self.pool)
-        require("encoding", self.encoding, (str, type(None)), 'its name, such as "cp1252"')
+        if not among(self.encoding, None, False):
+            require("encoding", self.encoding, str, 'its name, such as "cp1252"')
         if not isinstance(self.header_row, Integral | None):
             raise bad("header_row", self.header_row, "a whole number")
         if not among(self.start, None, "first", "estimate"):
