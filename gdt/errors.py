@@ -93,7 +93,7 @@ def require(name: str, value: object, kind: type | tuple[type, ...], wanted: str
 
 
 def among(value: object, *choices: object) -> bool:
-    """Whether `value` is one of these. An array is not, though `in` fails on it."""
+    """Whether `value` is one of these. Unlike `in`, it does not raise on an array."""
     with suppress(TypeError, ValueError):
         return value in choices
     return False
@@ -108,8 +108,9 @@ def require_among(name: str, value: object, *choices: object) -> None:
 
 def switch(name: str, value: object) -> bool:
     """Return `value` as a bool, but refuse text such as "no", which Python takes for true."""
-    if not isinstance(value, str) or value.strip().lower() not in ("0", "false", "n", "no", "off"):
-        with suppress(TypeError, ValueError):
+    says_no = isinstance(value, str) and value.strip().lower() in ("0", "false", "n", "no", "off")
+    if not says_no:
+        with suppress(TypeError, ValueError):  # an array is neither true nor false
             return bool(value)
     raise bad(name, value, "True or False")
 

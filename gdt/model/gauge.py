@@ -12,6 +12,7 @@ from gdt.model.noise import Blurred
 from gdt.model.process import GammaProcess
 from gdt.model.sample import Sample
 from gdt.model.seam import Model, require_model
+from gdt.model.special import LARGEST_SQUARED
 
 MANY_TIES = 0.01  # with a smaller share of ties, censoring them is as good as the exact likelihood
 
@@ -19,7 +20,7 @@ MANY_TIES = 0.01  # with a smaller share of ties, censoring them is as good as t
 def checked_resolution(resolution: float | None) -> float | None:
     """A positive resolution, or None for a perfect gauge."""
     step = 0 if resolution is None else at_least("resolution", resolution, 0)
-    if step > 1e154:  # its square would overflow
+    if step > LARGEST_SQUARED:
         raise bad("resolution", step, "the step to which the gauge rounds")
     return step or None
 

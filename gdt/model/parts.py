@@ -12,7 +12,7 @@ from gdt import errors
 from gdt.errors import bad, say
 from gdt.model import curve, spread, stress
 from gdt.model.seam import LOG, POSITIVE, Model, Scale
-from gdt.model.special import Values
+from gdt.model.special import LARGEST_SQUARED, Values
 from gdt.schedule import Intervals
 
 
@@ -45,7 +45,7 @@ class Parts(Model):
                 raise bad("unit_spread", self.unit_spread, "0 to 10 (20% is 0.2)")
         if self.noise is not None:
             self._set(noise=errors.at_least("noise", self.noise, 0))
-            if self.noise > 1e154:  # its square would overflow
+            if self.noise > LARGEST_SQUARED:
                 raise bad("noise", self.noise, "the standard deviation of a reading's error")
         if abs(self.gamma) > 300:
             raise bad("gamma", self.gamma, "the logarithm of the mean wear per unit of time")

@@ -343,6 +343,7 @@ class GammaProcess(Parts):
         return matrix
 
     def cautions(self, schedule: Schedule) -> list[str]:
+        # One exact increment gives over ½; the margin is for rounding.
         if not self._differs or spread.on_scatter(self._alike(schedule)) > 0.499:
             return []
         return [

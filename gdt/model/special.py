@@ -17,6 +17,8 @@ from gdt.errors import finite, numbers
 
 Values = Any  # a float or an array of floats; the result has the shape of the argument
 
+LARGEST_SQUARED = 1e154  # the square of a larger number overflows
+
 _SERIES_FROM = 20.0
 _BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730)  # B_2, B_4, ..., B_12
 _ORDERS = tuple(zip(range(2, 14, 2), _BERNOULLI, strict=True))
