@@ -1,6 +1,7 @@
 """The choice of model, and what a fit says of the models that it is not."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import gdt
@@ -27,7 +28,7 @@ def pilot(process, seed):
 def chosen(process, seed):
     readings = pilot(process, seed)
     noise = "estimate" if readings.increments.min() < 0 else None  # as the command line does
-    return choice._described(gdt.fit(readings, model="auto", noise=noise, warn=False)._form)
+    return str(gdt.fit(readings, model="auto", noise=noise, warn=False)._form)
 
 
 @pytest.mark.parametrize("name", TRUTHS)
@@ -78,3 +79,20 @@ def test_the_default_stays_the_papers_and_names_the_better_models_life():
     assert fit.process.unit_spread is None
     said = [text for label, text in fit.summary(threshold=30).rows if label == "warning"]
     assert any("units_differ=True fits better" in text and life in text for text in said)
+
+
+def test_the_levels_of_use_may_be_an_array():
+    options = {"link": ["arrhenius", "power"], "use": [40, 40]}
+    process, rng = PLAIN.but(acceleration=[0.3, 2], **options), np.random.default_rng(0)
+    rows = [
+        {"unit": unit, "time": time, "reading": wear, "heat": levels[0], "damp": levels[1]}
+        for unit, levels in enumerate([(60, 50), (60, 70), (90, 50), (90, 70)] * 3)
+        for time, wear in zip(
+            TIMES, process.at_stress(levels).sample_paths(TIMES, units=1, seed=rng)[0], strict=True
+        )
+    ]
+    readings = gdt.read_readings(pd.DataFrame(rows), stress=["heat", "damp"], start=0)
+    as_lists = gdt.fit(readings, warn=False, **options)
+    as_arrays = gdt.fit(readings, warn=False, **{name: np.array(x) for name, x in options.items()})
+    assert as_arrays.warnings == as_lists.warnings
+    assert any('link="arrhenius" and link="exponential"' in text for text in as_arrays.warnings)

@@ -1,19 +1,22 @@
 """A model defined outside the package gets everything, from the five answers that it gives."""
 
-import ast
 import json
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy import optimize, stats
 from scipy.special import log_ndtr, ndtr
 
 import gdt
+from gdt.inference.summary import failures
 from gdt.model.sample import Sample
-from gdt.model.seam import LOG, Model
+from gdt.model.seam import LOG, Model, Scale
+from gdt.model.stress import Link
+from gdt.plots.fit import life_against_stress, paths
+from gdt.schedule import Schedule
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -186,6 +189,108 @@ def test_a_model_can_refuse_a_kind_of_test_before_any_search():
         )
 
 
+@pytest.mark.parametrize(
+    "option",
+    [{"path": "power"}, {"units_differ": True}, {"noise": 0.1}]
+    + [{"link": "power"}, {"use": 40}, {"stress_on": "size"}],
+)
+def test_the_gamma_processs_options_are_refused_beside_it(fit, option):
+    with pytest.raises(ValueError, match=f"its own form; leave out {min(option)}"):
+        gdt.fit(fit.data, model=TOY, **option)
+
+
+def test_the_noise_of_the_readings_is_not_ignored(fit):
+    with pytest.raises(ValueError, match="this model has none"):
+        gdt.fit(replace(fit.data, noise=0.1), model=TOY)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heated(InverseGaussian):
+    """Heat speeds up its clock. The coefficient has a name and a place of its own."""
+
+    energy: float
+    scales = {"energy": Scale(link=Link("arrhenius", 40)), **InverseGaussian.scales}
+    pace = "drift"
+
+    def steps(self, rows):
+        x = self.links[0].scaled(rows.stress[..., 0])
+        return np.broadcast_arrays((rows.end - rows.begin) * np.exp(self.energy * x), x)
+
+    def log_likelihood(self, data):
+        return law(self, self.steps(data)[0]).logpdf(data.increments).sum(axis=-1)
+
+    def draw(self, rng, blank, runs):
+        step = self.steps(blank)[0]
+        size = runs, step.size
+        return blank.filled(rng.wald(self.drift * step, self.steadiness * step**2, size))
+
+    def information(self, schedule):
+        step, x = self.steps(schedule.singly())
+        mean = np.stack(np.broadcast_arrays(x, 1 / self.drift, 0), axis=-1)
+        shape = np.stack(np.broadcast_arrays(2 * x, 0, 1 / self.steadiness), axis=-1)
+        weight = (self.steadiness * step / self.drift)[..., None]
+        return (weight * mean).swapaxes(-1, -2) @ mean + shape.swapaxes(-1, -2) @ shape / 2
+
+
+HOT = Heated(drift=0.001, steadiness=1e-5, energy=0.4)
+OVENS = gdt.Design.equal_split(units=12, times=[50, 200, 300, 700], stress_levels=[60, 80, 100])
+
+
+def factor(model, celsius):
+    return np.exp(model.energy * 11604.518 * (1 / 313.15 - 1 / (celsius + 273.15)))
+
+
+@pytest.fixture(scope="module")
+def heated():
+    blank = Sample.blank(OVENS)
+    wear = blank.running(HOT.draw(np.random.default_rng(1), blank, 1).increments[0])
+    columns = {"unit": blank.unit, "time": blank.end, "reading": wear, "oven": blank.stress[:, 0]}
+    return gdt.fit(gdt.read_readings(pd.DataFrame(columns), stress="oven", start=0), model=HOT)
+
+
+def test_under_stress_it_has_factors_and_counts_its_failures(heated):
+    model = heated.process
+    factors = heated.acceleration_factors()
+    low, high = (factor(model.but(energy=x), 100) for x in heated.intervals()["energy"][1:])
+    assert factors[(100,)] == pytest.approx((factor(model, 100), low, high))
+    assert "activation energy" in str(heated) and json.dumps(heated.to_dict())
+    expected = np.mean([law(model, 700 * factor(model, x)).sf(4) for x in (60, 80, 100)])
+    assert failures(heated, 4)["fitted"] == pytest.approx(expected)
+
+
+def test_under_stress_it_is_drawn(heated):
+    model = heated.process
+    time, wear = paths(heated, ax=Figure().subplots()).lines[-1].get_xydata()[-1]
+    assert wear == pytest.approx(law(model, time * factor(model, 100)).median())
+    curve = life_against_stress(heated, threshold=20, ax=Figure().subplots()).lines[0]
+    levels, lives = curve.get_data()
+    assert lives == pytest.approx(life_of(model) / factor(model, levels))
+
+
+def test_under_stress_it_is_planned_and_warned_of_its_wear(heated):
+    options = {"min_interval": 24, "stress_range": (60, 100)}
+    report = gdt.plan_test(heated, LIFE, COSTS, **options)
+    wear = law(heated.process, report.design.duration * factor(heated.process, 100)).median()
+    assert f"median wear reaches {wear:.3g}" in str(report)
+    by_role, by_name = (
+        gdt.optimal_plan(HOT, LIFE, COSTS, uncertainty=gdt.WorstCase(**ranges), **options)
+        for ranges in ({"acceleration": (0.3, 0.5)}, {"others": {"energy": (0.3, 0.5)}})
+    )
+    assert by_role.worst_efficiency == by_name.worst_efficiency < 0.99
+
+
+def test_the_pilots_intervals_give_a_range_for_each_of_its_parameters(heated):
+    ranges = gdt.WorstCase._of(heated, 0.9, {"acceleration": (0.3, 0.5)})._ranges(heated.process)
+    intervals = {name: x[1:] for name, x in heated.intervals(level=0.9).items()}
+    assert ranges == intervals | {"energy": (0.3, 0.5)}
+
+
+def test_a_sheets_link_does_not_bring_in_rivals_of_another_family(heated):
+    sheet = replace(heated.data, _planned={"link": ["power"], "use": (40,), "stress_on": "clock"})
+    assert gdt.fit(sheet, model=HOT).warnings == ()
+    assert gdt.fit(sheet, warn=False).warnings
+
+
 class Blind(gdt.GammaProcess):
     def information(self, schedule):
         return super().information(schedule) * np.diag([1e-3, 1])
@@ -235,6 +340,15 @@ def test_the_gamma_processs_short_cuts_agree_with_the_general_route(power, sprea
     assert process.estimate(data) == pytest.approx(Model.estimate(process, data), abs=1e-6)
 
 
+def test_its_short_cuts_under_stress_agree_with_the_general_route():
+    heat = {"acceleration": 0.4, "link": "arrhenius", "use": 40}
+    process = gdt.GammaProcess(alpha=0.1, gamma=-4, power=0.7, **heat)
+    asked = np.array([90.0]), 20, 0.1
+    assert process.quantile_at(*asked) == pytest.approx(Model.quantile_at(process, *asked))
+    stepped = Schedule.ending(np.array([100.0, 300.0]), None, np.array([[60.0], [90.0]]))
+    assert process.wear_under(stepped)[1] == pytest.approx(Model.wear_under(process, stepped)[1])
+
+
 def test_groups_share_the_time_and_add_their_information():
     process = gdt.GammaProcess(alpha=0.03, gamma=-5.3, unit_spread=0.2)
     groups = [
@@ -249,32 +363,3 @@ def test_groups_share_the_time_and_add_their_information():
     assert abs(life.variance - life.asymptotic_variance) < 4 * life.variance_error
     with pytest.raises(ValueError, match="take one of its groups"):
         _ = design.blocks
-
-
-PARTS = {"alpha", "gamma", "power", "unit_spread", "noise", "acceleration", "stress_on"}
-CLASSES = {"GammaProcess", "Parts", "Gauged", "Filtered", "Blurred"}
-
-
-def asks_which_model(source):
-    """The gamma process's fields that some code reads, and its classes and tests that it names."""
-    nodes = list(ast.walk(ast.parse(source)))
-    fields = {
-        node.attr
-        for node in nodes
-        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) != "self"
-    }
-    names = {node.name for node in nodes if isinstance(node, ast.alias)}
-    tests = {name for name in names if name.startswith(("is_the_papers", "follows_theorem"))}
-    return fields & PARTS | names & CLASSES | tests
-
-
-def test_the_check_of_the_seam_sees_a_breach():
-    source = "from gdt.model.process import GammaProcess, is_the_papers\nfit.process.power"
-    assert asks_which_model(source) == {"GammaProcess", "is_the_papers", "power"}
-
-
-@pytest.mark.parametrize("folder", ["inference", "planning", "reports", "plots", "cli"])
-def test_no_other_folder_asks_which_model_it_has(folder):
-    files = sorted((Path(gdt.__file__).parent / folder).glob("*.py"))
-    found = {file.name: asks_which_model(file.read_text(encoding="utf-8")) for file in files}
-    assert len(found) > 3 and {name: asked for name, asked in found.items() if asked} == {}

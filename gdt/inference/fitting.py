@@ -5,14 +5,14 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from gdt.errors import FitWarning, among, bad, say, switch
+from gdt.errors import FitWarning, among, bad, switch
 from gdt.inference import choice
 from gdt.inference.result import Fit
 from gdt.model import refusals
+from gdt.model.forms import Form
 from gdt.model.gauge import bare
 from gdt.model.seam import Model
 from gdt.model.sums import IntervalSums, observed
@@ -73,31 +73,32 @@ def fit(
     (0.0738, -4.4606)
     """
     warn = switch("warn", warn)
-    asked = {"link": link, "use": use, "stress_on": stress_on}
     if not isinstance(model, Model) and not among(model, None, "auto"):
         raise bad("model", model, "'auto', or leave it out")
-    if isinstance(model, Model) and (path != "linear" or units_differ or noise is not None):
-        raise ValueError(
-            say("A model has its own form; leave out `path`, `units_differ` and `noise`.")
-        )
-    planned = getattr(data, "_planned", {})
-    form = {name: planned.get(name) if x is None else x for name, x in asked.items()}
-    form |= {"path": path, "units_differ": units_differ, "resolution": resolution}
-    form["noise"] = getattr(data, "noise", None) if noise is None else noise
+    form = Form.asked(
+        data,
+        path=path,
+        units_differ=units_differ,
+        noise=noise,
+        resolution=resolution,
+        link=link,
+        use=use,
+        stress_on=stress_on,
+        own=model if isinstance(model, Model) else None,
+    )
     if isinstance(model, str):
-        found = choice.search(form, partial(fitted, data))
+        found = choice.search(form, data, fitted)
         result = replace(found[0], candidates=tuple(found))
     else:
-        result = fitted(data, form, model)
+        result = fitted(data, form)
     for message in result.warnings if warn else ():
         warnings.warn(message, FitWarning, stacklevel=3)
     return result
 
 
-def fitted(data: Readings | IntervalSums, form: choice.Form, model: Model | None = None) -> Fit:
-    """The fit of the gamma process in one form, or else of the model."""
-    sample, family = observed(data), refusals.family(data, form) if model is None else model
-    seen = refusals.as_read(family, data, form["resolution"], form["noise"] == "estimate")
+def fitted(data: Readings | IntervalSums, form: Form) -> Fit:
+    """The fit in one form."""
+    sample, seen = observed(data), form.model(data)
     reduced = seen.reduce(sample)
     refusals.require_fittable(seen, data, reduced)
     (point,) = seen.estimate(reduced)

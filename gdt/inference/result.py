@@ -15,6 +15,7 @@ from gdt.inference import choice, summary
 from gdt.inference.intervals import LIFE, Interval, Profile, finite_limits, reach
 from gdt.model import advice, anderson, checks, gauge, stress
 from gdt.model.checks import Check
+from gdt.model.forms import Form
 from gdt.model.seam import Model
 from gdt.model.sums import IntervalSums, observed
 from gdt.progress import working
@@ -38,7 +39,7 @@ class Fit(Tabular):
     process: Any
     data: Readings | IntervalSums
     candidates: tuple[Fit, ...] = ()
-    _form: choice.Form
+    _form: Form
     _family: Model  # the form that was fitted, seen through any gauge
     _point: np.ndarray
     _reduced: Any  # the data, as its likelihood takes them
@@ -145,7 +146,7 @@ class Fit(Tabular):
         )
 
     @working("other models")
-    def _in_form(self, form: choice.Form) -> Fit | None:
+    def _in_form(self, form: Form) -> Fit | None:
         """The same data fitted in another form, if they can support it."""
         from gdt.inference.fitting import fitted
 
@@ -177,7 +178,7 @@ class Fit(Tabular):
         if self.data.stress is None:
             return {}
         levels, links = np.unique(self.data.stress, axis=0), self.process.links
-        x, names = stress.scaled(links, levels), stress.names(len(links))
+        x, names = stress.scaled(links, levels), list(self.process.coefficients)
         if len(links) == 1:
             logs = x * self._interval(names[0], level, None)
         else:

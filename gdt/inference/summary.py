@@ -13,7 +13,7 @@ from gdt.criteria import VOptimality
 from gdt.design import stress_in_words
 from gdt.display import number, share
 from gdt.inference.intervals import Interval
-from gdt.model import advice, gauge, stress
+from gdt.model import advice, gauge
 from gdt.model.sums import observed
 from gdt.readings import Readings
 
@@ -26,8 +26,7 @@ _UNEQUAL = 1.2  # the ratio of lives from which unequal starts matter
 
 def rows(fit: Fit, life: VOptimality | None, level: float) -> list[tuple[str, str]]:
     """The rows of `Fit.summary`."""
-    links = fit.process.links
-    named = zip(stress.names(len(links)), links, strict=True)
+    links, named = fit.process.links, fit.process.coefficients.items()
     labels = {name: "activation energy, eV" for name, link in named if link.name == "arrhenius"}
     shown = [(labels.get(name, name), x) for name, x in fit.intervals(level=level).items()]
     factors = list(fit.acceleration_factors(level=level).items())

@@ -32,7 +32,7 @@ class Blurred(Filtered):
     def scales(self) -> dict[str, Scale]:
         if not self.noise_unit or not (isinstance(self.noise, np.ndarray) or self.noise):
             return super().scales
-        noise = Scale(positive=True, may_be_zero=True, unit=self.noise_unit)
+        noise = Scale(positive=True, may_be_zero=True, unit=self.noise_unit, of_gauge=True)
         return super().scales | {"noise": noise}
 
     @property

@@ -106,17 +106,27 @@ class Parts(Model):
         found = {"alpha": LOG, "gamma": Scale(log_of="the rate of wear")}
         if self.power is not None:
             found["power"] = POSITIVE
-        found |= {name: Scale(unit=self._sizes[name]) for name in self._slopes}
+        found |= {c: Scale(unit=self._sizes[c], link=x) for c, x in self.coefficients.items()}
         if self._differs:
             found["unit_spread"] = Scale(positive=True, may_be_zero=True)
         if self.start is not None:
-            found["start"] = Scale(unit=self._sizes["start"])
+            found["start"] = Scale(unit=self._sizes["start"], of_gauge=True)
         return found
 
     @property
     def _slopes(self) -> dict[str, Values]:
-        slopes = self.acceleration or ()
-        return dict(zip(stress.names(len(slopes)), slopes, strict=True))
+        """Each stress's coefficient c, by its name among the parameters."""
+        slopes = self.acceleration or []
+        if len(slopes) == 1:
+            return {"acceleration": slopes[0]}
+        return {f"acceleration_{i}": c for i, c in enumerate(slopes, 1)}
+
+    def require_parameter(self, name: str) -> None:
+        if name in ("power", "unit_spread") and getattr(self, name) is None:
+            fault = f"{name} has a range but the process has none"
+            raise ValueError(say(f"{fault}; give it a `{name}`."))
+        if name != "unit_spread":
+            super().require_parameter(name)
 
     def _value(self, name: str) -> Values:
         return self._slopes[name] if name.startswith("acceleration") else getattr(self, name)
@@ -133,8 +143,9 @@ class Parts(Model):
         return isinstance(self.unit_spread, np.ndarray) or bool(self.unit_spread)
 
     @property
-    def links(self) -> tuple[stress.Link, ...]:
-        return tuple(map(stress.Link, self.link or (), self.use or ()))
+    def coefficients(self) -> dict[str, stress.Link]:
+        links = map(stress.Link, self.link or (), self.use or ())
+        return dict(zip(self._slopes, links, strict=True))
 
     @property
     def start_unknown(self) -> bool:
@@ -150,18 +161,8 @@ class Parts(Model):
 
     # Increments
 
-    def _log_factor(self, levels: np.ndarray | None) -> Values:
-        """log A at these levels."""
-        if levels is None or not self.acceleration:
-            return 0.0
-        pairs = enumerate(zip(self.acceleration, self.links, strict=True))
-        return sum(c * link.scaled(levels[..., i]) for i, (c, link) in pairs)
-
     def _felt(self, rows: Intervals) -> tuple[Values, Values]:
-        """When each interval begins and ends, as the unit feels time."""
-        if self.stress_on != "clock":
-            return rows.begin, rows.end
-        return stress.exposure(rows, np.exp(self._log_factor(rows.stress)))
+        return super()._felt(rows) if self.stress_on == "clock" else (rows.begin, rows.end)
 
     def _log_size(self, rows: Intervals) -> Values:
         """The logarithm of what multiplies each increment."""

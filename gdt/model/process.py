@@ -397,13 +397,16 @@ class GammaProcess(Parts):
     def typical_wear(self, time: Values) -> tuple[str, Values]:
         return super().typical_wear(time) if self._differs else ("mean", self.mean(time))
 
+    def quantile_at(self, levels: np.ndarray, threshold: float, p: float) -> Values:
+        return self.at_stress(levels).quantile(threshold, p)
+
     def wear_under(self, schedule: Schedule) -> tuple[str, Values]:
         if schedule.stress is None:
             return super().wear_under(schedule)
         return "typical", np.cumsum(np.exp(self._increments(schedule)[1]), axis=-1)
 
     def share_failed(self, sample: Sample, threshold: float) -> float:
-        if sample.stress is None and not sample.destructive:
+        if self.stress_on != "size":
             return super().share_failed(sample, threshold)
         shape, log_mean = self._increments(sample)  # of each unit, by its own last reading
         total, mean = sample.by_unit(shape), sample.by_unit(np.exp(log_mean))

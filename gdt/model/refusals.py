@@ -1,4 +1,4 @@
-"""Which gamma process to fit to a user's data, or why the data cannot give one."""
+"""How a model meets a user's data, or why the data cannot give a fit."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gdt.errors import among, require_among, say
-from gdt.model import noise_checks, rounding, stress, stress_checks
+from gdt.errors import say
+from gdt.model import noise_checks, rounding, stress_checks
 from gdt.model.gamma import LARGEST_SHAPE
 from gdt.model.gauge import MANY_TIES, blurred, resolution_of, through_gauge
 from gdt.model.noise import Blurred
@@ -17,37 +17,11 @@ from gdt.model.seam import Model
 from gdt.model.sums import IntervalSums, observed
 from gdt.readings import Readings
 from gdt.readings.model import goes_back
-from gdt.readings.options import checked_noise
 
 _NO_NOISE = (
     "The data are free of noise: {}. α measures the scatter of increments, so it cannot be "
     "estimated; give readings as measured, not smoothed, copied or calculated."
 )
-
-
-def family(data: Readings | IntervalSums, form: dict[str, Any]) -> GammaProcess:
-    """A gamma process of the form asked for. Of its values, only a known noise is used."""
-    require_among("path", form["path"], "linear", "power")
-    require_among("units_differ", form["units_differ"], True, False)
-    parts: dict[str, Any] = {
-        "power": 1 if form["path"] == "power" else None,
-        "unit_spread": 1 if form["units_differ"] else None,
-        "noise": 1 if among(form["noise"], "estimate") else checked_noise(form["noise"]),
-    }
-    stressed = {name: form[name] for name in ("link", "use", "stress_on")}
-    if data.stress is not None:
-        links = stress.checked_links(form["link"], form["use"], data.stress.shape[1])
-        stress.require_levels(links, data.stress, "stress")
-        sizes = 1 / np.ptp(stress.scaled(links, data.stress), axis=0)
-        parts |= {"acceleration": sizes.tolist(), **stressed}
-    elif any(value is not None for value in stressed.values()):
-        raise ValueError(
-            say("The readings have no stress to link; name its column with `stress=`.")
-        )
-    if isinstance(data, Readings) and not data.start_known:
-        size = float(np.std(data.increments)) or 1.0
-        parts |= {"start": float(data.start[0]), "_sizes": {"start": size}}
-    return GammaProcess(alpha=1, gamma=0, **parts)
 
 
 def as_read(

@@ -16,7 +16,7 @@ from gdt.model import stress
 from gdt.model.maximum import Top, maximise
 from gdt.model.sample import Sample
 from gdt.model.special import Values, invert
-from gdt.schedule import Groups, Schedule
+from gdt.schedule import Groups, Intervals, Schedule
 
 
 class Scale(NamedTuple):
@@ -27,6 +27,8 @@ class Scale(NamedTuple):
     may_be_zero: bool = False  # then the likelihood is even in it, and a search ignores its sign
     unit: float = 1.0  # for one that is not logged: a size that makes it about 1
     log_of: str | None = None  # for a parameter that is itself a logarithm: of what, in words
+    link: stress.Link | None = None  # for a coefficient c in log A = Σ c·x: the link that gives x
+    of_gauge: bool = False  # whether it describes the readings alone, so that it needs no range
 
     def place(self, value: Values) -> Values:
         """Where a value lies on the scale."""
@@ -109,11 +111,16 @@ class Model(ABC):
     @property
     def links(self) -> tuple[stress.Link, ...]:
         """A link for each stress that accelerates the wear."""
-        return ()
+        return tuple(self.coefficients.values())
+
+    @property
+    def coefficients(self) -> dict[str, stress.Link]:
+        """The same links, by the name of each one's coefficient."""
+        return {name: scale.link for name, scale in self.scales.items() if scale.link}
 
     @property
     def start_unknown(self) -> bool:
-        """Whether the units' common level at time 0 is a parameter."""
+        """Whether the units' common level at time 0 is a parameter, in the field `start`."""
         return False
 
     def require_suited(self, design: Design) -> None:
@@ -150,6 +157,12 @@ class Model(ABC):
     def parameters(self) -> tuple[float, ...]:
         """The parameters' values, in the order of every information and covariance matrix."""
         return tuple(map(self._value, self.scales))
+
+    def require_parameter(self, name: str) -> None:
+        """Refuse a range for anything but a parameter, or one that is left out for being 0."""
+        if name not in self.scales:
+            choices = ", ".join(self.scales)
+            raise ValueError(f"{name} is no parameter of the process; choose from {choices}.")
 
     def _value(self, name: str) -> Values:
         return getattr(self, name)
@@ -286,13 +299,33 @@ class Model(ABC):
         """A central path to draw and to judge a test's length by, and its name."""
         return "median", self.wear_quantile(time, 0.5)
 
+    # Under stress, which these take to speed up the clock. Override them if it acts otherwise.
+
+    def _log_factor(self, levels: np.ndarray | None) -> Values:
+        """log A at these levels."""
+        if levels is None:
+            return 0.0
+        pairs = enumerate(self.coefficients.items())
+        return sum((self._value(c) * link.scaled(levels[..., i]) for i, (c, link) in pairs), 0.0)
+
+    def _felt(self, rows: Intervals) -> tuple[Values, Values]:
+        """When each interval begins and ends, as the unit feels time."""
+        return stress.exposure(rows, np.exp(self._log_factor(rows.stress)))
+
+    def quantile_at(self, levels: np.ndarray, threshold: float, p: float) -> Values:
+        """ξ_p for units that are held at these levels."""
+        return self.quantile(threshold, p) / np.exp(self._log_factor(levels))
+
     def wear_under(self, schedule: Schedule) -> tuple[str, Values]:
-        """The same at the end of each stage of a schedule, under its stress."""
-        return self.typical_wear(schedule.end)
+        """The typical wear at the end of each stage of a schedule, and its name."""
+        return self.typical_wear(self._felt(schedule)[1])
 
     def share_failed(self, sample: Sample, threshold: float) -> float:
         """The share of a sample's units that should have failed by its end."""
-        return float(self.failed_by(sample.end.max(), threshold))
+        if sample.stress is None and not sample.destructive:
+            return float(self.failed_by(sample.end.max(), threshold))
+        ages = np.maximum.reduceat(self._felt(sample)[1], sample.first)  # at each last reading
+        return float(self.failed_by(ages, threshold).mean())
 
 
 def _bisect(short: Callable[[Values], Values], low: Values, high: Values) -> Values:

@@ -103,11 +103,6 @@ def scaled(links: tuple[Link, ...], levels: np.ndarray) -> np.ndarray:
     return np.stack([link.scaled(levels[..., i]) for i, link in enumerate(links)], axis=-1)
 
 
-def names(count: int) -> list[str]:
-    """What the coefficients c are called among the parameters."""
-    return ["acceleration"] if count == 1 else [f"acceleration_{i + 1}" for i in range(count)]
-
-
 def steps(rows: Intervals) -> bool:
     """Whether any unit's stress changes during the test."""
     if rows.stress is None:

@@ -78,7 +78,7 @@ def advice(model: GammaProcess, checked: bool, interval: Any) -> list[str]:
             "These levels of stress are too few to check the link, on which the life in use "
             "rests. Choose it from the physics of the wear, or test at one more level."
         )
-    for name, link in zip(stress.names(len(model.links)), model.links, strict=True):
+    for name, link in model.coefficients.items():
         _, low, high = interval(name)
         if low <= 0 <= high or (link.name == "arrhenius" and high < 0):
             found.append(

@@ -6,6 +6,7 @@ Each stands for a few processes, all of which the planner judges a design under.
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -15,8 +16,10 @@ from numpy.typing import ArrayLike
 
 from gdt.errors import finite, numbers, positive, require, say
 from gdt.inference.result import Fit
-from gdt.model import stress
-from gdt.model.seam import Model, Scale
+from gdt.model.seam import Model
+
+Range = tuple[float, float]
+_MOST_POINTS = 27  # a search takes time in proportion to the processes that it judges under
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -25,8 +28,8 @@ class OnAverage:
 
     The plan minimises the mean of log φ, which is to maximise the geometric mean of its relative
     efficiency. The parameters, with log α for α, are taken to be normal about the planning values,
-    and the mean is a Gauss-Hermite sum with three points for each parameter. Past three
-    parameters, it is over two points on each axis, which is exact for a cubic.
+    and the mean is a Gauss-Hermite sum with three points for each parameter. Where that is
+    over 27 points, it is over two on each axis, which is exact for a cubic and far quicker.
 
     Parameters
     ----------
@@ -62,12 +65,7 @@ class OnAverage:
                 "take both from the same fit."
             )
         variances, axes = np.linalg.eigh(matrix / np.outer(process.stretch(), process.stretch()))
-        nodes, weights = np.polynomial.hermite_e.hermegauss(3)
-        grid = np.array(list(itertools.product(range(3), repeat=centre.size)))
-        scores, weights = nodes[grid], (weights / weights.sum())[grid].prod(axis=1)
-        if (size := centre.size) > 3:
-            scores = size**0.5 * np.vstack([np.eye(size), -np.eye(size)])
-            weights = np.full(2 * size, 0.5 / size)
+        scores, weights = _normal_rule(centre.size)
         shifts = scores * np.sqrt(np.maximum(variances, 0)) @ axes.T
         if np.abs(shifts / np.maximum(np.abs(centre), 50)).max() <= 1:
             with suppress(ValueError):
@@ -77,6 +75,15 @@ class OnAverage:
             "The parameters are so unsure that an average would take in impossible values; "
             "run a larger pilot, or give ranges (WorstCase, or --alpha-range and the like)."
         )
+
+
+def _normal_rule(size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Points and weights for a mean over this many independent standard normal variables."""
+    if 3**size > _MOST_POINTS:
+        return size**0.5 * np.vstack([np.eye(size), -np.eye(size)]), np.full(2 * size, 0.5 / size)
+    nodes, weights = np.polynomial.hermite_e.hermegauss(3)
+    grid = np.array(list(itertools.product(range(3), repeat=size)))
+    return nodes[grid], (weights / weights.sum())[grid].prod(axis=1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,61 +126,60 @@ class WorstCase:
 
     def __post_init__(self) -> None:
         require("others", self.others, (dict, type(None)), "a dict of ranges by name")
-        if not self._ranges():
+        given = {name: x for name, x in vars(self).items() if x is not None and name != "others"}
+        if not given and not self.others:
             raise ValueError("WorstCase has no range; give one for a parameter, as (low, high).")
-        for name, ends in self._ranges().items():
-            if numbers(name, ends).shape != (2,):
-                raise ValueError(f"{name} is {ends!r}; give a range as (low, high).")
-            low, high = (
-                (positive if name in ("alpha", "power") else finite)(name, end) for end in ends
-            )
-            if low > high:
-                raise ValueError(
-                    f"The {name} range runs from {low:g} down to {high:g}; give (low, high)."
-                )
-            if name != "acceleration" and vars(self).get(name) is not None:
-                object.__setattr__(self, name, (low, high))
+        for name, ends in given.items():
+            if name == "acceleration":
+                self._of_stresses()
+            else:
+                check = positive if name in ("alpha", "power") else finite
+                object.__setattr__(self, name, _checked(name, ends, check))
+        for name, ends in (self.others or {}).items():
+            _checked(name, ends)
+
+    def _of_stresses(self) -> list[Range]:
+        """The range of each stress's coefficient."""
+        several = numbers("acceleration", self.acceleration).ndim == 2
+        ranges = self.acceleration if several else [self.acceleration]
+        return [_checked("acceleration", ends) for ends in ranges]
 
     @classmethod
     def _of(cls, fit: Fit, level: float, given: dict[str, Any]) -> WorstCase:
         """The ranges given, and the pilot's intervals for the other parameters."""
-        intervals, scales = fit.intervals(level=level), fit._family.scales
-        ranges: dict[str, Any] = {x: ends[1:] for x, ends in intervals.items() if hasattr(cls, x)}
-        if links := fit.process.links:
-            ranges["acceleration"] = [intervals[name][1:] for name in stress.names(len(links))]
-        for name in [name for name in ranges if name not in given]:
-            scale = scales.get(name, Scale())
-            at_zero = scale.positive and not scale.may_be_zero and ranges[name][0] == 0
-            if at_zero or not np.isfinite(ranges[name]).all():
+        typed, others = cls(**given)._ranges(fit.process) if given else {}, {}
+        for name, scale in fit._family.scales.items():
+            if name in typed or scale.of_gauge:
+                continue
+            _, low, high = fit._interval(name, level, None)
+            at_zero = scale.positive and not scale.may_be_zero and low == 0
+            if at_zero or not np.isfinite([low, high]).all():
+                name = "acceleration" if scale.link else name
                 fault = f"The pilot leaves {name} without a limit, so there is no worst case"
                 raise ValueError(say(f"{fault}; add `{name}_range`, with the values you believe."))
-        return cls(**ranges | given)
+            others[name] = low, high
+        return cls(**given, others=others)
 
-    def _ranges(self) -> dict[str, tuple[float, float]]:
+    def _ranges(self, process: Model) -> dict[str, Range]:
+        """Each range, by the name that the process has for its parameter."""
         given = {name: ends for name, ends in vars(self).items() if ends is not None}
         others = given.pop("others", {})
-        if numbers("acceleration", self.acceleration).ndim == 2:
-            ranges = given.pop("acceleration")
-            given |= dict(zip(stress.names(len(ranges)), ranges, strict=True))
+        if given.pop("acceleration", None) is not None:
+            names, ranges = process.coefficients, self._of_stresses()
+            if len(names) != len(ranges):
+                fault = f"The process has {len(names)} stress{'es' * (len(names) != 1)}"
+                remedy = "give one for each stress" if names else "leave it out"
+                raise ValueError(say(f"{fault}, and {len(ranges)} `acceleration_range`; {remedy}."))
+            given |= dict(zip(names, ranges, strict=True))
         if twice := given.keys() & others.keys():
             raise ValueError(f"{min(twice)} has two ranges; take it out of others.")
+        for name in given | others:
+            process.require_parameter(name)
         return given | others
 
     def _scenarios(self, process: Model) -> tuple[list[Model], np.ndarray | None]:
         """The processes, and None for their weights."""
-        ranges = self._ranges()
-        for name in ranges:
-            if name in process.scales:
-                continue
-            if name.startswith("acceleration"):
-                fault = f"The process has {len(process.links)} stresses"
-                raise ValueError(say(f"{fault}; give each one `acceleration_range`."))
-            if name in (self.others or ()) or not hasattr(process, name):
-                choices = ", ".join(process.scales)
-                raise ValueError(f"{name} is no parameter of the process; choose from {choices}.")
-            if getattr(process, name) is None:
-                fault = f"{name} has a range but the process has none"
-                raise ValueError(say(f"{fault}; give it a `{name}`."))
+        ranges = self._ranges(process)
         process = process.but(**{name: high for name, (_, high) in ranges.items()})
         lows = {name: low for name, (low, _) in ranges.items()}
         for name, scale in process.scales.items():
@@ -186,3 +192,13 @@ class WorstCase:
         points = list(itertools.product(*map(np.unique, np.linspace(low, high, count).T)))
         points += [(low + high) / 2] if count == 2 else []
         return [process.moved_to(np.array(point)) for point in points], None
+
+
+def _checked(name: str, ends: Any, check: Callable[[str, object], float] = finite) -> Range:
+    """A range whose ends pass the check, and are in order."""
+    if numbers(name, ends).shape != (2,):
+        raise ValueError(f"{name} is {ends!r}; give a range as (low, high).")
+    low, high = (check(name, end) for end in ends)
+    if low > high:
+        raise ValueError(f"The {name} range runs from {low:g} down to {high:g}; give (low, high).")
+    return low, high

@@ -107,9 +107,7 @@ def _life_at(fit: Fit, life: VOptimality, levels: np.ndarray) -> tuple[float, fl
     """The life at these levels, and the standard error of its logarithm."""
 
     def log_life(point: np.ndarray) -> float:
-        return np.log(
-            fit.process.moved_to(point).at_stress(levels).quantile(life.threshold, life.p)
-        )
+        return np.log(fit.process.moved_to(point).quantile_at(levels, life.threshold, life.p))
 
     point = fit.process.point()
     gradient = approx_fprime(point, log_life, 1e-6) / fit.process.stretch()

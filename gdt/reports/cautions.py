@@ -136,8 +136,8 @@ def _unseen(problem: Problem) -> list[str]:
         f"The pilot's {name} is 0, so the plan allows for none, but it could be up to "
         f"{fit.intervals(level=problem.level)[name].high:.2g}. To allow for that, plan for "
         "the worst case over the pilot's intervals (--worst-case)."
-        for name in fit._family.scales.keys() - fit.process.scales.keys()
-        if hasattr(WorstCase, name)
+        for name, scale in fit._family.scales.items()
+        if name not in fit.process.scales and not scale.of_gauge
     ]
 
 

@@ -199,7 +199,7 @@ class Report(Tabular):
         information = fisher_information(process, self.design, self._problem.resolution)
         errors, parts = reach(level) * np.sqrt(np.diag(invert(information)[0])), []
         for (name, scale), error in zip(process.scales.items(), errors, strict=True):
-            relative = error / getattr(process, name) if scale.positive else error
+            relative = error / process._value(name) if scale.positive else error
             within = share(relative) if scale.positive or scale.log_of else number(error, 2)
             parts.append(f"{scale.log_of or name} to within ±{within}")
         return f"{', '.join(parts)} at {100 * level:g}% confidence (a lifetime needs a threshold)"
