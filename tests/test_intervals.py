@@ -87,6 +87,8 @@ def test_the_observed_share_allows_for_units_that_left_early():
     fit = gdt.fit(gdt.read_readings(StringIO("\n".join(rows))), warn=False)
     data = stats.CensoredData([2, 3], right=[2, 3, 3])
     observed, fitted = stats.ecdf(data).cdf.evaluate(3), fit.process.lifetime(5).cdf(3)
-    expected = f"2 of 5 units ({observed:.0%}) by time 3; the fit expects {fitted:.0%}"
+    counted = f"2 of 5 units ({observed:.0%}, allowing for units that left early)"
+    expected = f"{counted} by time 3; the fit expects {fitted:.0%}"
     assert expected in str(fit.summary(threshold=5))
+    assert "5 of 5 units (100%) by" in str(fit.summary(threshold=2))
     assert "expects" not in str(fit.summary(threshold=8))

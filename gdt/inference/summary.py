@@ -45,7 +45,9 @@ def rows(fit: Fit, life: VOptimality | None, level: float) -> list[tuple[str, st
             ("in use", f"at {stress_in_words([link.use for link in links])} ({kinds} link)")
         )
     if seen := life and failures(fit, life.threshold):
-        counted = f"{seen['failed']:,} of {seen['units']:,} units ({share(seen['observed'])})"
+        as_counted = np.isclose(seen["observed"], seen["failed"] / seen["units"])
+        how = "" if as_counted else ", allowing for units that left early"
+        counted = f"{seen['failed']:,} of {seen['units']:,} units ({share(seen['observed'])}{how})"
         expected = f"the fit expects {share(seen['fitted'])}"
         found.append(("failed", f"{counted} by time {seen['time']:.6g}; {expected}"))
     found += advice.findings(fit.checks, fit._model, fit.data)
