@@ -43,11 +43,8 @@ class Form(NamedTuple):
         """The form with these options. For any left out, it has what came with the readings."""
         require_among("path", options["path"], "linear", "power")
         require_among("units_differ", options["units_differ"], True, False)
-        usual = {"path": "linear", "units_differ": False}
-        parts = "path", "units_differ", "noise", "link", "use", "stress_on"
-        given = [name for name in parts if not among(options[name], usual.get(name))]
-        if options["own"] and given:
-            raise ValueError(say(f"A model has its own form; leave out `{'`, `'.join(given)}`."))
+        if options["own"]:
+            _refuse_parts(options)
         brought = getattr(data, "_planned", {}) | {"noise": getattr(data, "noise", None)}
         options = {name: brought.get(name) if x is None else x for name, x in options.items()}
         options["noise"] = checked_noise(options["noise"])
@@ -100,7 +97,7 @@ class Form(NamedTuple):
             parts["noise"] = "estimate"
         for name, value in parts.items():
             had = getattr(self, name) == value
-            yield self._with({name: getattr(first, name) if had else value})
+            yield self._replace(**{name: getattr(first, name) if had else value})
 
     def rivals(self, failed: set[str], searched: bool) -> Iterator[Form]:
         """Other links and, if no search tried them, the other place and what failed checks ask."""
@@ -111,18 +108,15 @@ class Form(NamedTuple):
         for i, name in enumerate(self.link):
             if other := _OTHER_LINK.get(name):
                 yield self._replace(link=(*self.link[:i], other, *self.link[i + 1 :]))
-        mends = [mend for check, mend in _MENDS.items() if check in failed]
-        if not searched:
-            yield from map(self._with, mends)
-            if len(mends) > 1:
-                yield self._with(mends[0] | mends[1])
-
-    def _with(self, changes: dict[str, Any]) -> Form:
-        return self._replace(**changes)
+        mends = [mend for check, mend in _MENDS.items() if check in failed and not searched]
+        for mend in mends:
+            yield self._replace(**mend)
+        if len(mends) > 1:
+            yield self._replace(**mends[0], **mends[1])
 
     def allows_for(self, check: str) -> bool:
         """Whether failing this check only confirms a part that the form has."""
-        return check in _MENDS and self._with(_MENDS[check]) == self
+        return check in _MENDS and self._replace(**_MENDS[check]) == self
 
     def extrapolates_like(self, other: Form) -> bool:
         """Whether both carry the wear down to the stress of use in the same way."""
@@ -156,6 +150,14 @@ class Form(NamedTuple):
             "noise": self.noise,
         }
         return ", ".join(words for words, used in parts.items() if used)
+
+
+def _refuse_parts(options: dict[str, Any]) -> None:
+    """Refuse the gamma process's options beside a user's own model."""
+    usual = {"path": "linear", "units_differ": False}
+    parts = "path", "units_differ", "noise", "link", "use", "stress_on"
+    if given := [name for name in parts if not among(options[name], usual.get(name))]:
+        raise ValueError(say(f"A model has its own form; leave out `{'`, `'.join(given)}`."))
 
 
 def _zigzags(fitted: Model, data: Readings | IntervalSums) -> bool:

@@ -125,7 +125,7 @@ class Parts(Model):
         if name in ("power", "unit_spread") and getattr(self, name) is None:
             fault = f"{name} has a range but the process has none"
             raise ValueError(say(f"{fault}; give it a `{name}`."))
-        if name != "unit_spread":
+        if name != "unit_spread":  # a spread of 0 has no scale, but may have a range
             super().require_parameter(name)
 
     def _value(self, name: str) -> Values:

@@ -159,7 +159,7 @@ class Model(ABC):
         return tuple(map(self._value, self.scales))
 
     def require_parameter(self, name: str) -> None:
-        """Refuse a range for anything but a parameter, or one that is left out for being 0."""
+        """Refuse a name that cannot be given a range of values."""
         if name not in self.scales:
             choices = ", ".join(self.scales)
             raise ValueError(f"{name} is no parameter of the process; choose from {choices}.")

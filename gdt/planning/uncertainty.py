@@ -19,7 +19,6 @@ from gdt.inference.result import Fit
 from gdt.model.seam import Model
 
 Range = tuple[float, float]
-_MOST_POINTS = 27  # a search takes time in proportion to the processes that it judges under
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,8 +27,8 @@ class OnAverage:
 
     The plan minimises the mean of log φ, which is to maximise the geometric mean of its relative
     efficiency. The parameters, with log α for α, are taken to be normal about the planning values,
-    and the mean is a Gauss-Hermite sum with three points for each parameter. Where that is
-    over 27 points, it is over two on each axis, which is exact for a cubic and far quicker.
+    and the mean is a Gauss-Hermite sum with three points for each parameter. Past three
+    parameters, it is over two points on each axis, which is exact for a cubic.
 
     Parameters
     ----------
@@ -79,7 +78,7 @@ class OnAverage:
 
 def _normal_rule(size: int) -> tuple[np.ndarray, np.ndarray]:
     """Points and weights for a mean over this many independent standard normal variables."""
-    if 3**size > _MOST_POINTS:
+    if size > 3:  # the grid would slow the search several times over, and hardly move the plan
         return size**0.5 * np.vstack([np.eye(size), -np.eye(size)]), np.full(2 * size, 0.5 / size)
     nodes, weights = np.polynomial.hermite_e.hermegauss(3)
     grid = np.array(list(itertools.product(range(3), repeat=size)))
@@ -126,7 +125,7 @@ class WorstCase:
 
     def __post_init__(self) -> None:
         require("others", self.others, (dict, type(None)), "a dict of ranges by name")
-        given = {name: x for name, x in vars(self).items() if x is not None and name != "others"}
+        given = self._by_keyword()
         if not given and not self.others:
             raise ValueError("WorstCase has no range; give one for a parameter, as (low, high).")
         for name, ends in given.items():
@@ -137,6 +136,9 @@ class WorstCase:
                 object.__setattr__(self, name, _checked(name, ends, check))
         for name, ends in (self.others or {}).items():
             _checked(name, ends)
+
+    def _by_keyword(self) -> dict[str, Any]:
+        return {name: x for name, x in vars(self).items() if x is not None and name != "others"}
 
     def _of_stresses(self) -> list[Range]:
         """The range of each stress's coefficient."""
@@ -162,8 +164,7 @@ class WorstCase:
 
     def _ranges(self, process: Model) -> dict[str, Range]:
         """Each range, by the name that the process has for its parameter."""
-        given = {name: ends for name, ends in vars(self).items() if ends is not None}
-        others = given.pop("others", {})
+        given, others = self._by_keyword(), self.others or {}
         if given.pop("acceleration", None) is not None:
             names, ranges = process.coefficients, self._of_stresses()
             if len(names) != len(ranges):
