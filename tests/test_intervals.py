@@ -14,19 +14,25 @@ PILOT = gdt.read_readings(Path(__file__).parents[1] / "data" / "simulated_pilot.
 LASERS = gdt.GammaProcess(alpha=0.03903086, gamma=-6.232660, unit_spread=0.1860851)
 
 
-def best_with(fit, name, value):
+def with_life(process, life, threshold, p):
+    def miss(gamma):
+        return process.but(gamma=gamma).lifetime(threshold).cdf(life) - p
+
+    return process.but(gamma=optimize.brentq(miss, -30, 10))
+
+
+def best_with(fit, name, value, threshold=20, p=0.1):
     """The highest log-likelihood with one quantity held, by Nelder-Mead and a root finder."""
-    names = [each for each in fit.process.scales if each != ("gamma" if name == "life" else name)]
+    names = [each for each in fit.intervals() if each != ("gamma" if name == "life" else name)]
 
     def loss(x):
-        process = fit.process.but(**dict(zip(names, x * start, strict=True)))
+        process = fit.process.but(**dict(zip(names, abs(x) * start, strict=True)))
         if name == "life":
-            miss = lambda gamma: process.but(gamma=gamma).lifetime(20).cdf(value) - 0.1  # noqa: E731
-            return -gdt.log_likelihood(process.but(gamma=optimize.brentq(miss, -12, 2)), fit.data)
+            return -gdt.log_likelihood(with_life(process, value, threshold, p), fit.data)
         return -gdt.log_likelihood(process.but(**{name: value}), fit.data)
 
-    start = np.array([getattr(fit.process, each) for each in names])
-    options = {"bounds": [(0, None)] * start.size, "options": {"xatol": 1e-5, "fatol": 1e-9}}
+    start = np.array([getattr(fit.process, each) or 0.1 for each in names])
+    options = {"options": {"xatol": 1e-5, "fatol": 1e-9}}
     return -optimize.minimize(loss, np.ones(start.size), method="Nelder-Mead", **options).fun
 
 
@@ -45,6 +51,23 @@ def test_each_limit_is_where_the_profile_has_dropped(options):
         for limit in limits:
             found = fit.log_likelihood - best_with(fit, name, limit)
             assert found == pytest.approx(expected, abs=1e-5) if limit else found < expected
+
+
+@pytest.mark.parametrize(
+    ("seed", "spread", "p"),
+    [(60, 0, 0.1), (284, 0.6, 0.1), (14, 0.6, 0.01), (126, 0.1, 0.01), (172, 0.2, 0.01)],
+)
+def test_so_is_the_lifes_where_the_search_meets_no_spread_or_a_vast_one(seed, spread, p):
+    rng, times = np.random.default_rng(seed), 168.0 * np.arange(1, 7)
+    units, threshold = rng.choice([4, 8, 12, 20]), rng.choice([10, 20, 100])
+    process = gdt.GammaProcess(alpha=10 ** rng.uniform(-2, -0.5), gamma=-5.3, unit_spread=spread)
+    paths = process.sample_paths(times, units=units, seed=seed)
+    fit = gdt.fit(gdt.Readings.from_paths(times, paths), units_differ=True, warn=False)
+    between = fit.process.alpha * 1008 * fit.process.unit_spread**2
+    expected = drop(units / max((between / (1 + between)) ** 2, 1 / 6), 0.95)
+    for limit in fit.quantile(threshold=threshold, p=p)[1:]:
+        found = fit.log_likelihood - best_with(fit, "life", limit, threshold, p)
+        assert found == pytest.approx(expected, abs=1e-4)
 
 
 def test_with_little_scatter_the_drifts_interval_is_students():

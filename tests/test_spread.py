@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, special, stats
 
 import gdt
+from gdt.model.broken import distribution
 from gdt.model.gauge import through_gauge
 from gdt.model.sample import Sample
+from gdt.model.spread import cut_at
 from tests.oracles import spread as log_uniform
 
 TIMES = np.array([2.0, 5, 30, 34])
@@ -132,6 +134,44 @@ def test_as_the_spread_goes_to_0_the_papers_model_returns(resolution):
     gaps = np.array([answers(spread) - answers(None) for spread in (1e-3, 1e-4, 1e-7, 1e-30, 0)])
     assert gaps[1] == pytest.approx(gaps[0] / 100, rel=1e-3)  # as the square of the spread
     assert np.abs(gaps[2:]).max() < 1e-7 and not gaps[-1].any()
+
+
+@pytest.mark.parametrize("p", [0.9, 0.1, 1e-3, 1e-9])
+def test_with_no_spread_the_cut_is_the_gamma_laws(p):
+    shapes = np.append(np.geomspace(0.1, 1e5, 300), 1000)
+    assert cut_at(shapes, p, 0.0) == pytest.approx(stats.gamma.isf(p, shapes), rel=1e-8, abs=0)
+
+
+@given(log_uniform(1e-25, 1e-12), log_uniform(0.1, 1))
+def test_the_cut_for_a_tiny_shape(shape, spread):
+    """The chance is then the shape times ∫ (1 + z/δ)^(−δ) dz/z, from the cut upwards."""
+    delta = spread**-2
+    chance = integrate.quad(lambda u: (1 + np.exp(u) / delta) ** -delta, np.log(3), 60)[0]
+    assert cut_at(shape, shape * chance, spread) == pytest.approx(3, rel=1e-6)
+
+
+def log_density(increments, shapes, rate, spread):
+    """That of one unit, by the plain formula, with digits to spare."""
+    with mp.workdps(200):
+        delta, rate, total = mp.mpf(spread) ** -2, mp.mpf(rate), mp.fsum(shapes)
+        pairs = zip(increments, shapes, strict=True)
+        own = mp.fsum(k * mp.log(rate * z) - mp.log(z) - mp.loggamma(k) for z, k in pairs)
+        own += delta * mp.log(delta) + mp.loggamma(total + delta) - mp.loggamma(delta)
+        return float(own - (total + delta) * mp.log(rate * mp.fsum(increments) + delta))
+
+
+@given(st.floats(-150, 5), log_uniform(1e-3, 10))
+def test_the_likelihood_keeps_its_digits_however_slow_the_wear(gamma, spread):
+    process, readings = PROCESS.but(gamma=gamma, unit_spread=spread), pilot()
+    shapes = 0.4 * np.diff(TIMES, prepend=0)
+    each = [log_density(z, shapes, process.rate, spread) for z in readings.increments.reshape(8, 4)]
+    assert gdt.log_likelihood(process, readings) == pytest.approx(sum(each), rel=1e-9)
+
+
+@pytest.mark.parametrize("wear", [1e2, 1e10, 1e17, 1e25])
+def test_so_does_a_broken_units(wear):
+    density = distribution(np.array(wear), np.array(4.0), 1e-3 * wear, 3.0)[1]
+    assert np.log(density) == pytest.approx(log_density([wear], [4.0], 1, 3.0), abs=1e-3)
 
 
 def test_the_variance_of_the_life_has_a_limit_as_the_spread_goes_to_0():

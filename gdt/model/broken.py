@@ -16,7 +16,7 @@ from scipy.special import ndtr
 
 from gdt.model.lifetime import below, cut_at
 from gdt.model.special import Values, bell, q, stirling_gap
-from gdt.model.spread import log_likelihood_gain
+from gdt.model.spread import log_likelihood_gain, safe_factor
 
 _LOG_SHAPES = 2 * np.sinh(np.linspace(-2, 2, 21))
 _LOG_NOISES = 2 * np.sinh(np.linspace(-2.1, 1.5, 21))
@@ -54,8 +54,9 @@ def _window(
     low, high = np.maximum(centre - 7 * noise, least), np.minimum(centre + 7 * noise, most)
     half = (np.sqrt(high) - np.sqrt(low)) / 2
     z = (root := np.sqrt(low) + half * (1 + _NODES)) ** 2
-    logs = stirling_gap(k) + k * (np.log(z / k) + 1) - z  # of z times its density
-    logs = logs if spread is None else logs + log_likelihood_gain(k, z, spread)
+    factor = 1.0 if spread is None else safe_factor(k, z)
+    logs = stirling_gap(k) + k * (np.log(factor * z / k) + 1) - factor * z  # of z times its density
+    logs = logs if spread is None else logs + log_likelihood_gain(k, z, spread, factor)
     return z, 2 * half * _WEIGHTS * np.exp(logs) / root, [low, high]
 
 

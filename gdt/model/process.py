@@ -185,11 +185,13 @@ class GammaProcess(Parts):
         return spread.UnitCells.beside(cells, sample, hidden) if self._differs else cells
 
     def log_likelihood(self, data: Any) -> Values:
-        alike = gamma.log_density(data, *self._increments(data)).sum(axis=-1)
+        shape, log_mean = self._increments(data)
         if not self._differs:
-            return alike
+            return gamma.log_density(data, shape, log_mean).sum(axis=-1)
         totals = self._measured_shape(data), self._measured_wear(data)
-        return alike + spread.log_likelihood_gain(*totals, self.unit_spread).sum(axis=-1)
+        factor = spread.safe_factor(*(x.sum(axis=-1, keepdims=True) for x in totals))
+        alike = gamma.log_density(data, shape, log_mean - np.log(factor)).sum(axis=-1)
+        return alike + spread.log_likelihood_gain(*totals, self.unit_spread, factor).sum(axis=-1)
 
     def _measured_shape(self, data: spread.UnitCells) -> Values:
         """The shape of each unit's measured wear."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
@@ -15,7 +14,7 @@ from gdt.errors import require
 from gdt.model import stress
 from gdt.model.maximum import Top, maximise
 from gdt.model.sample import Sample
-from gdt.model.special import Values, invert
+from gdt.model.special import Values, bisect, invert
 from gdt.schedule import Groups, Intervals, Schedule
 
 
@@ -258,7 +257,7 @@ class Model(ABC):
 
     def quantile(self, threshold: float, p: float) -> Values:
         """ξ_p, the time by which a share p of the units has failed."""
-        return np.exp(_bisect(lambda x: self.failed_by(np.exp(x), threshold) < p, -100, 100))
+        return np.exp(bisect(lambda x: self.failed_by(np.exp(x), threshold) < p, -100, 100))
 
     def quantile_gradient(self, threshold: float, p: float) -> np.ndarray:
         """The derivative of ξ_p in the parameters."""
@@ -289,11 +288,11 @@ class Model(ABC):
 
         centre = scale.place(self._value(self.pace))
         at_first = early(centre - 20)
-        return moved(_bisect(lambda place: early(place) == at_first, centre - 20, centre + 20))
+        return moved(bisect(lambda place: early(place) == at_first, centre - 20, centre + 20))
 
     def wear_quantile(self, time: Values, p: float) -> Values:
         """The wear that a share p of the units is under at each time."""
-        return np.exp(_bisect(lambda x: self.failed_by(time, np.exp(x)) > 1 - p, -100, 100))
+        return np.exp(bisect(lambda x: self.failed_by(time, np.exp(x)) > 1 - p, -100, 100))
 
     def typical_wear(self, time: Values) -> tuple[str, Values]:
         """A central path to draw and to judge a test's length by, and its name."""
@@ -326,16 +325,6 @@ class Model(ABC):
             return float(self.failed_by(sample.end.max(), threshold))
         ages = np.maximum.reduceat(self._felt(sample)[1], sample.first)  # at each last reading
         return float(self.failed_by(ages, threshold).mean())
-
-
-def _bisect(short: Callable[[Values], Values], low: Values, high: Values) -> Values:
-    """Where `short` turns false, for many questions at once."""
-    for _ in range(60):
-        middle = (low + high) / 2
-        with np.errstate(all="ignore"):
-            onward = short(middle)
-        low, high = np.where(onward, middle, low), np.where(onward, high, middle)
-    return (low + high) / 2
 
 
 def require_model(process: object) -> None:

@@ -124,6 +124,16 @@ def omega_inverse(y: float) -> float:
     return math.exp(optimize.brentq(lambda u: omega(math.exp(u)) / y - 1, low, high, xtol=1e-15))
 
 
+def bisect(short: Callable[[Values], Values], low: Values, high: Values) -> Values:
+    """Where `short` turns false, for many questions at once."""
+    for _ in range(60):
+        middle = (low + high) / 2
+        with np.errstate(all="ignore"):
+            onward = short(middle)
+        low, high = np.where(onward, middle, low), np.where(onward, high, middle)
+    return (low + high) / 2
+
+
 def bell(z: Values) -> Values:
     """The standard normal density."""
     return np.exp(-z * z / 2) / np.sqrt(2 * np.pi)

@@ -14,7 +14,7 @@ from scipy import special
 
 from gdt.model.cells import Cells
 from gdt.model.sample import Sample
-from gdt.model.special import Values, excess, q, q_remainder, stirling_gap
+from gdt.model.special import Values, bisect, excess, q, q_remainder, stirling_gap
 
 LEAST, MOST = 1e-9, 10.0  # a smaller spread is computed as this one; a larger is refused
 
@@ -41,14 +41,20 @@ class UnitCells(Cells):
         return cls(**vars(cells), intervals=blank, hidden=hidden, **totals)
 
 
-def log_likelihood_gain(shape: Values, wear: Values, spread: Values) -> Values:
+def log_likelihood_gain(shape: Values, wear: Values, spread: Values, factor: Values) -> Values:
     """What the spread adds to the log-likelihood of a unit with total shape K and wear βY.
 
-    It is log E[W^K·exp(−(W − 1)βY)] = log[δ^δ Γ(K + δ) / (Γ(δ)(βY + δ)^(K + δ))] + βY.
+    Over that with W = 1, it is log[δ^δ Γ(K + δ) / (Γ(δ)(βY + δ)^(K + δ))] + βY. This is the gain
+    over that with W = `factor`, which should come from `safe_factor`.
     """
     both = shape + (alone := delta(spread))
-    ratio = (wear - shape) / both
-    return stirling_gap(alone) - stirling_gap(both) + both * (ratio - np.log1p(ratio))
+    bend = (factor * wear - shape) / both - np.log1p((wear - shape) / both)
+    return stirling_gap(alone) - stirling_gap(both) + both * bend - shape * np.log(factor)
+
+
+def safe_factor(shape: Values, wear: Values) -> Values:
+    """1, or less where a vast βY would cancel in that sum, and leave only rounding error."""
+    return 1 / np.maximum(wear / (shape + 1) / 1e3, 1)
 
 
 def first_guess(shape: np.ndarray, wear: np.ndarray, hidden: np.ndarray) -> np.ndarray:
@@ -154,10 +160,23 @@ def tail_gradient(shape: Values, cut: Values, spread: float) -> np.ndarray:
     )
 
 
-def cut_at(shape: Values, p: float, spread: Values) -> Values:
+@np.errstate(all="ignore")
+def cut_at(shape: Values, p: Values, spread: Values) -> Values:
     """The cut that Y/W exceeds with probability p."""
-    alone = delta(spread)
-    return alone * special.betainccinv(shape, alone, p) / special.betaincinv(alone, shape, p)
+    shape, p, spread = np.broadcast_arrays(shape, p, spread)
+    alone, upper, share = delta(spread), p < 0.5, np.minimum(p, 1 - p)
+    cut = np.array(special.betainccinv(shape, alone, p) / special.betaincinv(alone, shape, p))
+    cut *= alone
+    # SciPy's inverses lose their way at a spread near 0, and at a tiny shape.
+    lost = ~(np.abs(tail(shape, cut, spread, upper=upper) / share - 1) < 1e-9)
+    if (lost := lost & np.isfinite(shape + spread)).any():
+
+        def short(x: Values) -> Values:
+            found = tail(shape[lost], np.exp(x), spread[lost], upper=upper[lost])
+            return (found > share[lost]) == upper[lost]
+
+        cut[lost] = np.exp(bisect(short, -750, 700))
+    return cut[()]
 
 
 def log_factors(rng: np.random.Generator, spread: float, size: tuple[int, ...]) -> np.ndarray:
