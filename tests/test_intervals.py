@@ -5,6 +5,7 @@ from io import StringIO
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize, stats
 
@@ -68,6 +69,32 @@ def test_so_is_the_lifes_where_the_search_meets_no_spread_or_a_vast_one(seed, sp
     for limit in fit.quantile(threshold=threshold, p=p)[1:]:
         found = fit.log_likelihood - best_with(fit, "life", limit, threshold, p)
         assert found == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", [19, 102, 145])
+def test_a_search_that_loses_its_way_sets_no_limit(seed):
+    """The first long step in γ sends the power to 0 here, and so seems to be outside."""
+    stress, rng = {"link": "arrhenius", "use": 50}, np.random.default_rng(seed)
+    process = gdt.GammaProcess(
+        alpha=1, gamma=-2.5, power=0.6, unit_spread=0.2, acceleration=0.5, **stress
+    )
+    time, oven = np.repeat([504, 1008], 12), np.tile(np.repeat([60, 75, 90], 4), 2)
+    cells = zip(time[::4], map(process.at_stress, oven[::4]), strict=True)
+    wear = np.ravel([hot.sample_paths([t], units=4, seed=rng) for t, hot in cells])
+    table = pd.DataFrame({"time": time, "oven": oven, "reading": wear})
+    readings = gdt.read_readings(table, stress="oven", layout="destructive", start=0)
+    fit = gdt.fit(readings, path="power", units_differ=True, warn=False, **stress)
+
+    def loss(x, gamma):
+        alpha, (power, energy, spread) = np.exp(min(x[0], 12)), x[1:]
+        factor = np.exp(energy * 11604.518 * (1 / 323.15 - 1 / (oven + 273.15)))
+        shape, delta = alpha * (time * factor) ** power, spread**-2
+        return -stats.betaprime.logpdf(wear, shape, delta, 0, delta * np.exp(gamma) / alpha).sum()
+
+    for limit in fit.intervals()["gamma"][1:]:
+        starts = ([x, (np.log(wear[0]) - limit) / np.log(800), 0.5, 0.2] for x in (-2, 2))
+        least = min(optimize.minimize(loss, x, (limit,), method="Nelder-Mead").fun for x in starts)
+        assert fit.log_likelihood + least == pytest.approx(drop(24, 0.95), abs=2e-3)
 
 
 def test_with_little_scatter_the_drifts_interval_is_students():

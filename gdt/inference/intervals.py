@@ -23,6 +23,7 @@ from gdt.model.special import Values
 
 LIFE = "quantile"
 _FURTHEST = 60.0  # a limit further than this from the estimate, on the log scale, is no limit
+_JUMP = 0.05  # in the root of the drop: more than a rough search errs by
 
 
 class Interval(NamedTuple):
@@ -149,6 +150,7 @@ class Profile:
         if edge == 0:  # the level is so low that the drop is lost in rounding
             return Interval(estimate, estimate, estimate)
         logged = [x.logged and other != name for other, x in self.family.scales.items()]
+        furthest = _FURTHEST if by_ratio else 1e6 * error
         vague = (np.diag(wide) > 4) & logged
 
         def highest(value: float, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -184,11 +186,18 @@ class Profile:
                 return tried[far][0]
 
             near, far = 0.0, min(1.5 * edge * error, scale.unit)
-            while beyond(far) < 0:
-                level = by_ratio and far > 4 and beyond(far) - beyond(near) < 0.01
-                if value_at(far) == 0 or level or far > (_FURTHEST if by_ratio else 1e6 * error):
-                    return 0.0 if sign < 0 and scale.positive else sign * math.inf
-                near, far = far, 2 * far
-            return value_at(brentq(beyond, near, far, xtol=self.family.accuracy * far))
+            while True:
+                while beyond(far) < 0:
+                    level = by_ratio and far > 4 and beyond(far) - beyond(near) < 0.01
+                    if value_at(far) == 0 or level or far > furthest:
+                        return 0.0 if sign < 0 and scale.positive else sign * math.inf
+                    near, far = far, 2 * far
+                root = brentq(beyond, near, far, xtol=self.family.accuracy * far)
+                inside = max(x for x in tried if beyond(x) <= 0)
+                if beyond(inside) > -_JUMP or inside <= 1.01 * near:
+                    return value_at(root)
+                # The root is only a jump to a search that lost its way. Go on from just before it.
+                tried = {x: found for x, found in tried.items() if x <= inside}
+                near, far = inside, 1.5 * inside
 
         return Interval(estimate, limit(-1), limit(1))
