@@ -11,11 +11,10 @@ from __future__ import annotations
 from functools import lru_cache
 
 import numpy as np
-from scipy.ndimage import map_coordinates, spline_filter
 from scipy.special import ndtr
 
 from gdt.model.lifetime import below, cut_at
-from gdt.model.special import Values, bell, q, stirling_gap
+from gdt.model.special import Values, as_splines, bell, q, read_splines, stirling_gap
 from gdt.model.spread import log_likelihood_gain, safe_factor
 
 _LOG_SHAPES = 2 * np.sinh(np.linspace(-2, 2, 21))
@@ -72,10 +71,8 @@ def information(shape: Values, noise: Values, spread: Values = 0.0) -> np.ndarra
     )
     root = np.zeros((*shape.shape, 4, 4))
     for value in np.unique(spread).tolist():
-        some, tables = spread == value, _tables(value)
-        entries = np.transpose(
-            [map_coordinates(x, places[:, some], prefilter=False, mode="mirror") for x in tables]
-        )
+        some = spread == value
+        entries = np.transpose(read_splines(_tables(value), places[:, some]))
         size = 4 if value else 3
         found = np.zeros((len(entries), 4, 4))
         found[:, *np.tril_indices(size)] = entries[:, size:]
@@ -117,7 +114,7 @@ def _tables(spread: float) -> list[np.ndarray]:
     correlation = found / deviations[..., None] / deviations[..., None, :]
     root = np.linalg.cholesky(correlation + 1e-9 * np.eye(size))[..., *np.tril_indices(size)]
     logs = np.log(deviations / _sizes(shape, noise, spread)[..., :size])
-    return [spline_filter(x, mode="mirror") for x in np.moveaxis(np.dstack([logs, root]), -1, 0)]
+    return as_splines(np.moveaxis(np.dstack([logs, root]), -1, 0))
 
 
 def _binned(k: float, noises: np.ndarray, spread: float | None) -> np.ndarray:

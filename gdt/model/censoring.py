@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy  # loads a slow submodule only when it is first used
 from scipy.special import hyp1f1
 
 from gdt.errors import say
@@ -158,7 +158,7 @@ def _spline(cut: float) -> np.ndarray:
     centre, stretch, reach = _knot_spacing(cut)
     shape = np.exp(centre + np.sinh(np.linspace(-reach, reach, _KNOTS)) / stretch)
     entries = tail_moments(shape, cut).information.reshape(-1, 4)[:, [0, 1, 3]]
-    return CubicSpline(np.arange(_KNOTS), entries / _sizes(shape)).c
+    return scipy.interpolate.CubicSpline(np.arange(_KNOTS), entries / _sizes(shape)).c
 
 
 def log_below(shape: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:

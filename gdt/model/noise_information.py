@@ -17,11 +17,10 @@ from __future__ import annotations
 from functools import cache
 
 import numpy as np
-from scipy.ndimage import map_coordinates, spline_filter
 from scipy.special import gammainc
 
 from gdt.model import curve, noise_scores
-from gdt.model.special import Values, q
+from gdt.model.special import Values, as_splines, q, read_splines
 from gdt.model.tails import tail_moments
 
 SHAPES, RATIOS = 0.1, 10.0  # the least shape, and the most noise in an increment's deviations
@@ -95,7 +94,7 @@ def _one_increment(shape: np.ndarray, variance: np.ndarray) -> np.ndarray:
     edge = np.clip(variance, *(scale * np.exp(2 * x) for x in _LOG_NOISES[[0, -1]]))
     logs = zip((np.log(shape), np.log(edge / scale) / 2), (_LOG_SHAPES, _LOG_NOISES), strict=True)
     places = np.nan_to_num([np.interp(x, axis, np.arange(axis.size)) for x, axis in logs])
-    size, *ratios = (map_coordinates(x, places, prefilter=False, mode="mirror") for x in _tables())
+    size, *ratios = read_splines(_tables(), places)
     entries = np.exp(size) * _size(shape, edge) * np.array([np.ones_like(size), *ratios])
     # Past the table, what is not normal fades as the square of the skewness.
     fading = ((scale + edge) / (scale + np.maximum(variance, edge))) ** 3
@@ -142,7 +141,7 @@ def _tables() -> list[np.ndarray]:
     found += above - gradient[..., :, None] * censored[..., None, :]
     first, mean = found[..., 0, 0], found[..., 1, 1] - shape**2 / (shape + noise**2)
     tables = np.log(first / _size(shape, noise**2)), found[..., 0, 1] / first, mean / first
-    return [spline_filter(table, mode="mirror") for table in tables]
+    return as_splines(tables)
 
 
 def cautions(shape: np.ndarray, noise: Values) -> list[str]:

@@ -7,10 +7,11 @@ large arguments. ψ₁(x) is `special.zeta(2, x)`, which is what `special.polyga
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
+import scipy  # loads a slow submodule only when it is first used
 from scipy import optimize, special
 
 from gdt.errors import finite, numbers
@@ -132,6 +133,17 @@ def bisect(short: Callable[[Values], Values], low: Values, high: Values) -> Valu
             onward = short(middle)
         low, high = np.where(onward, middle, low), np.where(onward, high, middle)
     return (low + high) / 2
+
+
+def as_splines(tables: Iterable[np.ndarray]) -> list[np.ndarray]:
+    """The coefficients of a cubic spline through each table."""
+    return [scipy.ndimage.spline_filter(table, mode="mirror") for table in tables]
+
+
+def read_splines(splines: list[np.ndarray], places: np.ndarray) -> list[np.ndarray]:
+    """Their values at these fractional rows and columns."""
+    read = scipy.ndimage.map_coordinates
+    return [read(spline, places, prefilter=False, mode="mirror") for spline in splines]
 
 
 def bell(z: Values) -> Values:

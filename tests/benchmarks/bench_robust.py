@@ -1,9 +1,11 @@
 """The cheapest worst-case plan on a curved path, against release 3b33340 on the same command.
 
-The release is taken from git's history. Each time is that of the whole command. On a shared
-machine one run can take half as long again as the next, so each is the mean of five, taken in turn.
+The release is taken from git's history. Both have their bytecode, as after an install. Each time
+is that of the whole command. On a shared machine one run can take half as long again as the next,
+so each is the mean of five, taken in turn.
 """
 
+import compileall
 import json
 import subprocess
 import sys
@@ -34,6 +36,8 @@ def main():
         if archive.returncode:
             return "The baseline is in git's history: run this in a full clone."
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        for root in Path(folder), ROOT:
+            compileall.compile_dir(root / "gdt", quiet=1)
         runs = [(timed(folder), timed(ROOT)) for _ in range(RUNS)]
     (slow, before), (fast, now) = np.mean(runs, axis=0)
     print(f"{fast:.1f} s against {slow:.1f} s, {slow / fast:.1f}× (target {TARGET})")
