@@ -199,6 +199,16 @@ def test_the_gamma_processs_options_are_refused_beside_it(fit, option):
         gdt.fit(fit.data, model=TOY, **option)
 
 
+def test_a_checks_advice_can_be_followed_from_a_gamma_process_given_as_the_model():
+    curved, times = gdt.GammaProcess(alpha=5, gamma=0, power=0.5), [1, 2, 4, 8]
+    readings = gdt.Readings.from_paths(times, curved.sample_paths(times, units=9, seed=0))
+    straight = curved.but(power=None)
+    assert 'Try path="power"' in gdt.fit(readings, model=straight, warn=False).warnings[0]
+    with pytest.raises(ValueError, match="or leave out model"):
+        gdt.fit(readings, model=straight, path="power")
+    assert gdt.fit(readings, path="power").warnings == ()
+
+
 def test_the_noise_of_the_readings_is_not_ignored(fit):
     with pytest.raises(ValueError, match="this model has none"):
         gdt.fit(replace(fit.data, noise=0.1), model=TOY)
@@ -283,6 +293,16 @@ def test_the_pilots_intervals_give_a_range_for_each_of_its_parameters(heated):
     ranges = gdt.WorstCase._of(heated, 0.9, {"acceleration": (0.3, 0.5)})._ranges(heated.process)
     intervals = {name: x[1:] for name, x in heated.intervals(level=0.9).items()}
     assert ranges == intervals | {"energy": (0.3, 0.5)}
+
+
+class Described(Heated):
+    def to_dict(self):
+        return {**super().to_dict(), "link": "its own words"}
+
+
+def test_under_stress_its_sheet_claims_no_gamma_process(tmp_path):
+    gdt.evaluate(Described(**HOT.to_dict()), LIFE, OVENS).save_schedule(tmp_path / "sheet.csv")
+    assert "stress (planned)" in pd.read_csv(tmp_path / "sheet.csv")
 
 
 def test_a_sheets_link_does_not_bring_in_rivals_of_another_family(heated):

@@ -157,7 +157,8 @@ def _refuse_parts(options: dict[str, Any]) -> None:
     usual = {"path": "linear", "units_differ": False}
     parts = "path", "units_differ", "noise", "link", "use", "stress_on"
     if given := [name for name in parts if not among(options[name], usual.get(name))]:
-        raise ValueError(say(f"A model has its own form; leave out `{'`, `'.join(given)}`."))
+        fault = f"A model has its own form; leave out `{'`, `'.join(given)}`"
+        raise ValueError(say(f"{fault}, or leave out `model` to fit the gamma process that way."))
 
 
 def _zigzags(fitted: Model, data: Readings | IntervalSums) -> bool:

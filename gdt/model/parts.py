@@ -148,6 +148,10 @@ class Parts(Model):
         return dict(zip(self._slopes, links, strict=True))
 
     @property
+    def stress_place(self) -> str | None:
+        return self.stress_on
+
+    @property
     def start_unknown(self) -> bool:
         return self.start is not None
 

@@ -300,6 +300,11 @@ class Model(ABC):
 
     # Under stress, which these take to speed up the clock. Override them if it acts otherwise.
 
+    @property
+    def stress_place(self) -> str | None:
+        """What stress acts on, if `gdt.fit` takes that as `stress_on`. A sheet then records it."""
+        return None
+
     def _log_factor(self, levels: np.ndarray | None) -> Values:
         """log A at these levels."""
         if levels is None:

@@ -14,6 +14,7 @@ from typing import Any
 
 from gdt.design import Design
 from gdt.errors import say
+from gdt.model.seam import Model
 from gdt.readings.cells import fold
 from gdt.schedule import require_size
 
@@ -37,7 +38,9 @@ def as_text(label: object) -> str:
     )
 
 
-def schedule_csv(design: Design, labels: Sequence[str] | None, process: Any = None) -> bytes:
+def schedule_csv(
+    design: Design, labels: Sequence[str] | None, process: Model | None = None
+) -> bytes:
     """Return the lab sheet of a design. Filled in, `gdt.read_readings` takes it as it is."""
     rows = _by_inspection(design, labels) if design._plain else _by_reading(design, labels, process)
     sheet = io.StringIO()
@@ -55,7 +58,9 @@ def _by_inspection(design: Design, labels: Sequence[str] | None) -> Iterator[lis
         yield [number, f"{time:.10g}", *[""] * units]
 
 
-def _by_reading(design: Any, labels: Sequence[str] | None, process: Any) -> Iterator[list[object]]:
+def _by_reading(
+    design: Any, labels: Sequence[str] | None, process: Model | None
+) -> Iterator[list[object]]:
     groups = design.groups
     require_size(design._readings, "readings")
     # In a column, the reader takes "a" and "A" for one unit.
@@ -74,14 +79,13 @@ def _by_reading(design: Any, labels: Sequence[str] | None, process: Any) -> Iter
             )
 
 
-def _stress_headings(stresses: int, process: Any) -> list[str]:
+def _stress_headings(stresses: int, process: Model | None) -> list[str]:
     names = ["stress"] if stresses == 1 else [f"stress {n + 1}" for n in range(stresses)]
-    form = process.to_dict() if process else {}
-    if not names or "link" not in form:
+    if not (names and process and process.stress_place):
         return [f"{name} (planned)" for name in names]
     return [
-        f"{name} ({link} / use {use:.10g} / {form['stress_on']})"
-        for name, link, use in zip(names, form["link"], form["use"], strict=True)
+        f"{name} ({link.name} / use {link.use:.10g} / {process.stress_place})"
+        for name, link in zip(names, process.links, strict=True)
     ]
 
 
