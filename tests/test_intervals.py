@@ -71,9 +71,9 @@ def test_so_is_the_lifes_where_the_search_meets_no_spread_or_a_vast_one(seed, sp
         assert found == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", [19, 102, 145])
+@pytest.mark.parametrize("seed", [3, 19, 129, 145])
 def test_a_search_that_loses_its_way_sets_no_limit(seed):
-    """The first long step in γ sends the power to 0 here, and so seems to be outside."""
+    """A long step in γ sends the power to 0 here, or α to where the likelihood is level."""
     stress, rng = {"link": "arrhenius", "use": 50}, np.random.default_rng(seed)
     process = gdt.GammaProcess(
         alpha=1, gamma=-2.5, power=0.6, unit_spread=0.2, acceleration=0.5, **stress

@@ -155,8 +155,9 @@ class Profile:
 
         def highest(value: float, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             tops = [self._best_at(name, value, start, run, axes)]
-            if vague.any():  # the likelihood may be level there, and yet rise further down
-                lower = np.where(vague, self.points - 4, tops[0][1])
+            adrift = vague | (logged & (tops[0][1] > self.points + 4))
+            if adrift.any():  # the likelihood may be level there, and yet rise further down
+                lower = np.where(adrift, self.points - 4 * vague, tops[0][1])
                 tops.append(self._best_at(name, value, lower, run, axes))
             return max(tops, key=lambda top: top[0].item())
 
