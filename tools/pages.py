@@ -26,7 +26,8 @@ def _places(page: Path, text: str) -> dict[str, links.Place]:
     return dict.fromkeys(cells.labels(text), links.Place(page, title[1] if title else page.stem))
 
 
-def _prose(notebook: dict) -> str:
+def prose(notebook: dict) -> str:
+    """The text of its Markdown cells."""
     found = (cell for cell in notebook["cells"] if cell["cell_type"] == "markdown")
     return "\n\n".join("".join(cell["source"]) for cell in found)
 
@@ -36,8 +37,8 @@ def places() -> dict[str, links.Place]:
     found = {}
     for page in find(".ipynb", ".md"):
         text = page.read_text(encoding="utf-8")
-        prose = links.restore(text) if page.suffix == ".md" else _prose(json.loads(text))
-        found |= _places(page, prose)
+        text = links.restore(text) if page.suffix == ".md" else prose(json.loads(text))
+        found |= _places(page, text)
     return found
 
 
@@ -65,7 +66,7 @@ def convert(notebook: NotebookNode, page: Path, known: dict[str, links.Place]) -
     restore(notebook)
     page = page.resolve()
     elsewhere = {label: place for label, place in known.items() if place.page != page}
-    linker = links.Linker(page, elsewhere | _places(page, _prose(notebook)))
+    linker = links.Linker(page, elsewhere | _places(page, prose(notebook)))
     notebook.cells = list(cells.split(notebook.cells))
     cells.name(notebook.cells)
     for cell in notebook.cells:

@@ -10,7 +10,7 @@ import pytest
 import yaml
 from PIL import Image
 
-from tools import ROOT, notebooks, opening, students
+from tools import ROOT, notebooks, opening, pages, students
 
 # The front page, a record, a tool and two reference pages. Appendices are for reference too.
 NOT_TEACHING = {"index", "report", "planner", "files", "command_line"}
@@ -22,8 +22,7 @@ TEACHING = [
 
 
 def prose(path):
-    cells = notebooks.read(path).cells
-    return "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    return pages.prose(notebooks.read(path))
 
 
 def exercises(text):
@@ -46,8 +45,8 @@ def test_there_are_at_least_45_exercises():
 def test_every_page_is_in_the_table_of_contents():
     toc = yaml.safe_load((ROOT / "_toc.yml").read_text())
     listed = [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
-    pages = [*notebooks.chapters(), *(ROOT / "book").rglob("*.md")]
-    assert sorted(listed) == sorted(p.relative_to(ROOT).with_suffix("").as_posix() for p in pages)
+    found = pages.find(".ipynb", ".md")
+    assert sorted(listed) == sorted(p.relative_to(ROOT).with_suffix("").as_posix() for p in found)
 
 
 def test_the_summary_lists_every_theorem_and_says_whose_it_is():

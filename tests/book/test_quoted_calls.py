@@ -8,17 +8,16 @@ import re
 import pytest
 
 import gdt
-from tools import ROOT
+from tools import ROOT, pages
 
-PAGES = [ROOT / "README.md", *ROOT.glob("book/**/*.md"), *ROOT.glob("book/**/*.ipynb")]
+PAGES = [ROOT / "README.md", *pages.find(".md", ".ipynb")]
 OWNERS = {"gdt": gdt, "fit": gdt.Fit, "report": gdt.Report, "process": gdt.GammaProcess}
 
 
 def prose(page):
     text = page.read_text(encoding="utf-8")
     if page.suffix == ".ipynb":
-        cells = json.loads(text)["cells"]
-        text = "\n".join("".join(x["source"]) for x in cells if x["cell_type"] == "markdown")
+        text = pages.prose(json.loads(text))
     return re.sub(r"(?s)```.*?```|\{eval\}`[^`]*`", "", text)
 
 
