@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 from scipy.special import gammaincinv
 
 import gdt
 from gdt.design import schedules
-from gdt.model.gauge import through_gauge
+from gdt.model.gauge import blurred, through_gauge
 from gdt.model.sample import Sample
 from tests.oracles import simulated_information
 from tests.oracles import spread as log_uniform
@@ -74,3 +75,19 @@ def test_a_run_with_no_estimate_leaves_the_others_alone():
     sound = model.at(points).log_likelihood(data)
     points[1] = np.nan
     assert model.at(points).log_likelihood(data)[0] == pytest.approx(sound[0], rel=1e-6)
+
+
+@pytest.mark.parametrize(("noise", "step"), [(0.5, None), (None, 1.0)])
+@pytest.mark.parametrize(("gamma", "spread"), [(0.5, 0.3), (-1, 0.8), (-4, 1.5)])
+def test_the_average_over_rates_holds_far_from_the_estimate(noise, step, gamma, spread):
+    """An interval's search goes there. The oracle is a fine grid of units that are alike."""
+    readings = gdt.Readings.from_paths([1, 2, 3], [[2.0, 4.0, 8.0]])
+    model = blurred(gdt.GammaProcess(alpha=3, gamma=gamma, unit_spread=spread, noise=noise), step)
+    data, logs = model.reduce(Sample.of(readings)), np.arange(-8, 4, 0.1)
+    points = np.column_stack([np.log(3) + 0 * logs, gamma - logs])
+    given_rate = model.but(unit_spread=None).at(points[:, None]).log_likelihood(data)[:, 0]
+    weights = 0.1 * np.exp(logs) * stats.gamma.pdf(np.exp(logs), spread**-2, scale=spread**2)
+    expected = np.log(weights @ np.exp(given_rate))
+    assert model.log_likelihood(data).item() == pytest.approx(expected, abs=0.01)
+    in_a_search = model.at(model.point()[None]).log_likelihood(data).item()
+    assert in_a_search == pytest.approx(expected, abs=0.03)

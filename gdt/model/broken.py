@@ -1,4 +1,4 @@
-"""One noisy reading of a unit whose start was not read, as when it is broken.
+"""One imperfect reading of a unit whose start was not read, as when it is broken.
 
 The reading is the start, plus the wear, plus a normal variable. All is in units where the rate
 is 1, so the wear is a gamma variable, divided by W if units differ. For one spread the information
@@ -13,8 +13,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr
 
-from gdt.model.lifetime import below, cut_at
-from gdt.model.special import Values, as_splines, bell, q, read_splines, stirling_gap
+from gdt.model.lifetime import above, below, cut_at
+from gdt.model.special import Values, as_splines, bell, excess, q, read_splines, stirling_gap
 from gdt.model.spread import log_likelihood_gain, safe_factor
 
 _LOG_SHAPES = 2 * np.sinh(np.linspace(-2, 2, 21))
@@ -41,6 +41,17 @@ def distribution(
     return np.clip(under, 0, 1), np.maximum(density, 0)
 
 
+def rounded(
+    y: Values, shape: Values, step: Values, spread: Values | None = None
+) -> tuple[Values, Values]:
+    """The same with no noise: the density is the mean over the step that is rounded to y."""
+    low, y, high = (np.maximum(y + side * step / 2, 0) for side in (-1, 0, 1))
+    under = below(shape, y, spread)
+    early = below(shape, high, spread) - below(shape, low, spread)
+    late = above(shape, low, spread) - above(shape, high, spread)  # keeps its digits in that tail
+    return under, np.where(under < 0.5, early, late) / step
+
+
 def _window(
     y: Values, k: Values, noise: Values, spread: Values | None
 ) -> tuple[Values, Values, list[Values]]:
@@ -54,7 +65,7 @@ def _window(
     half = (np.sqrt(high) - np.sqrt(low)) / 2
     z = (root := np.sqrt(low) + half * (1 + _NODES)) ** 2
     factor = 1.0 if spread is None else safe_factor(k, z)
-    logs = stirling_gap(k) + k * (np.log(factor * z / k) + 1) - factor * z  # of z times its density
+    logs = stirling_gap(k) - k * excess(np.log(factor * z / k))  # of z times its density
     logs = logs if spread is None else logs + log_likelihood_gain(k, z, spread, factor)
     return z, 2 * half * _WEIGHTS * np.exp(logs) / root, [low, high]
 

@@ -43,7 +43,7 @@ class Filtered(GammaProcess):
 
     @np.errstate(all="ignore")
     def log_likelihood(self, data: Levels) -> Values:
-        if data.sample.destructive and self.noise is not None:
+        if data.sample.destructive:
             (under, density), side = self._single_readings(data), data.side[:, 1]
             chance = np.where(side == 0, density, np.where(side < 0, under, 1 - under))
             total = np.log(np.maximum(chance, 1e-300)).sum(axis=-1)
@@ -74,7 +74,9 @@ class Filtered(GammaProcess):
         """Each broken unit's place in its distribution, and its density. It needs no filter."""
         sample, rate = data.sample, self._rates(data.sample)
         wear, shape = sample.increments - self._head_start(sample), self._increments(sample)[0]
-        under, density = broken.distribution(rate * wear, shape, rate * self._blur, self._spread)
+        law = broken.rounded if self.noise is None else broken.distribution
+        size = self.step if self.noise is None else self._blur
+        under, density = law(rate * wear, shape, rate * size, self._spread)
         return under, rate * density
 
     def _unit_factors(self, data: Levels) -> tuple[Values, Values]:
@@ -87,15 +89,19 @@ class Filtered(GammaProcess):
         shape = sample.by_unit(shapes)
         rate = shape / sample.by_unit(shapes / rate) if self.stress_on == "size" else rate
         blur = self._noise**2 * np.minimum(2, 12 / readings) + (self.step or 0) ** 2 / 6
-        worth = 1 / (1 + blur * rate**2 / shape)
-        known = alone + np.fmax(worth * shape, 0)  # a run whose search has failed is NaN
-        centre = np.log(known / (alone + worth * rate * np.maximum(data.value[..., -1], 0)))
+        # The gauge lowers the worth of a total. By how much depends on W, so look for both at once.
+        wear = rate * np.maximum(data.value[..., -1], 0)
+        likely = (alone + shape) / (alone + np.hypot(wear, rate * np.sqrt(blur)))
+        for _ in range(3):
+            worth = 1 / (1 + blur * (rate * likely) ** 2 / shape)
+            known = alone + np.fmax(worth * shape, 0)  # a run whose search has failed is NaN
+            likely = known / (alone + worth * wear)
         # The rule is scaled to be exact for that gamma law, so a search can do with few nodes.
         nodes, weights = hermegauss(7 if self._single else 3)
         own = np.exp(nodes**2 / 2 - known[..., None] * excess(nodes / np.sqrt(known[..., None])))
         whole = np.log(own @ weights / np.sqrt(known)) + stirling_gap(known)
         width, alone = known[..., None] ** -0.5, np.asarray(alone)[..., None]
-        logs = centre[..., None] + nodes * width
+        logs = np.log(likely)[..., None] + nodes * width
         density = stirling_gap(alone) - alone * excess(logs)
         return np.exp(logs), np.log(weights * width) + nodes**2 / 2 + density - whole[..., None]
 
@@ -152,7 +158,7 @@ class Filtered(GammaProcess):
     @np.errstate(all="ignore")
     def probabilities(self, data: Levels) -> np.ndarray:
         """Each reading's place in its distribution given those before it: runs × increments."""
-        if data.sample.destructive and self.noise is not None:
+        if data.sample.destructive:
             return self._single_readings(data)[0]
         found = filter.probabilities(self._likeliest(data)).reshape(*data.value.shape[:2], -1)
         return found[:, data.repeats[:, 1:] > 0]
