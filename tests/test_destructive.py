@@ -10,6 +10,8 @@ from scipy import integrate, optimize, special, stats
 
 import gdt
 from gdt.model import broken
+from gdt.model.gauge import blurred
+from gdt.model.sample import Sample
 
 BONDS = Path(__file__).parents[1] / "data" / "simulated_bonds.csv"
 
@@ -292,6 +294,28 @@ def test_every_simulated_run_of_a_small_plan_with_a_spread_has_a_fit():
     assert gdt.simulate(process, design, threshold=30, runs=200, progress=False).failed == 0
 
 
+@pytest.mark.parametrize("spread", [None, 0.05, 0.4, 1.5])
+@pytest.mark.parametrize("alpha", [0.01, 0.3, 100])
+def test_a_rounded_reading_has_the_chance_of_its_step(alpha, spread):
+    ages, wear = np.array([20, 100, 100, 500, 500]), np.array([0.0, 1, 2, 5, 6])
+    model = blurred(gdt.GammaProcess(alpha=alpha, gamma=-4.3, unit_spread=spread), 1.0)
+    data = model.reduce(Sample.of(read_once(ages, wear, start=0)))
+    law = wear_law(alpha * ages, spread)
+    ends = model.rate * (wear + [[-0.5], [0.5]])
+    chances = np.maximum(np.diff(law.cdf(ends), axis=0), -np.diff(law.sf(ends), axis=0))
+    expected = np.log(np.maximum(chances, 1e-300)).sum()
+    assert model.at(model.point()[None]).log_likelihood(data) == pytest.approx([expected], rel=1e-6)
+
+
+def test_a_spread_may_explain_all_the_scatter_of_rounded_readings():
+    table = all_spread(0.001).round({"wear": 0})
+    assert (table.wear == 0).any()
+    fit = fit_with_spread(table)
+    assert fit.resolution == 1 and fit.process.unit_spread > 0.3
+    low, high = fit.quantile(threshold=3)[1:]
+    assert low < 3000 * stats.gamma.ppf(0.1, 4, scale=1 / 4) < high
+
+
 def test_a_simulation_may_round_the_broken_units_readings():
     process = gdt.GammaProcess(alpha=0.03, gamma=-5.3)
     design = gdt.Design.equal_split(units=60, times=[100, 500, 1000], destructive=True)
@@ -327,4 +351,6 @@ def test_a_life_with_neither_limit_is_said_to_have_none():
     times = [250] * 3 + [500] * 5 + [750] * 3 + [1000] * 3  # simulated
     wear = [0.35, 0.35, 0.65, 0.4, 0.05, 0.1, 1.25, 0.05, 1.95, 0.8, 0.9, 0.35, 0.15, 0.55]
     fit = gdt.fit(read_once(times, wear, start=0), path="power", warn=False)
-    assert dict(fit.summary(threshold=20).rows)["10% life"].startswith("not bounded")
+    assert dict(fit.summary(threshold=1.3).rows)["10% life"].startswith("not bounded")
+    # Only wear that shrinks with age could have passed 20 early on.
+    assert dict(fit.summary(threshold=20).rows)["10% life"].startswith("over")

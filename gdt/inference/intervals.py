@@ -8,22 +8,19 @@ spread of 0, and is the same on any scale.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import erfinv, stdtrit
+from scipy.special import erfinv
 
-from gdt.criteria import VOptimality
-from gdt.model.maximum import along
+from gdt.inference.profile import LIFE, Profile, estimates
+from gdt.model.maximum import Top
 from gdt.model.seam import LOG, Model
-from gdt.model.special import Values
 
-LIFE = "quantile"
 _FURTHEST = 60.0  # a limit further than this from the estimate, on the log scale, is no limit
-_JUMP = 0.05  # in the root of the drop: more than a rough search errs by
+_ATTEMPTS = 6
+_RUN = np.arange(1)
 
 
 class Interval(NamedTuple):
@@ -44,161 +41,95 @@ def finite_limits(interval: Interval) -> list[float | None]:
     return [limit if math.isfinite(limit) else None for limit in interval[1:]]
 
 
-def estimates(model: Model, life: VOptimality | None) -> dict[str, Values]:
-    """Each parameter's value, and any life's, for one model or a batch."""
-    values = dict(zip(model.scales, model.parameters, strict=True))
-    return values | ({LIFE: model.quantile(life.threshold, life.p)} if life else {})
+def interval(profile: Profile, name: str, model: Model, covariance: np.ndarray) -> Interval:
+    """The interval in a single run, whose fitted model and covariance say where to look."""
+    walk = _Walk(profile, name, model, covariance)
+    return Interval(walk.estimate, walk.limit(-1), walk.limit(1))
 
 
-def variances(model: Model, covariance: np.ndarray, life: VOptimality | None) -> dict[str, float]:
-    """The large-sample variances of `estimates`."""
-    found = dict(zip(model.scales, np.diag(covariance).tolist(), strict=True))
-    if life:
-        gradient = model.quantile_gradient(life.threshold, life.p)
-        size = gradient.size  # the life does not depend on the gauge's parameters, which come last
-        found[LIFE] = float(gradient @ covariance[:size, :size] @ gradient)
-    return found
+class _Walk:
+    """A walk from an estimate to one limit. `far` is a distance, or the logarithm of a ratio."""
 
+    def __init__(self, profile: Profile, name: str, model: Model, covariance: np.ndarray) -> None:
+        self.profile, self.name = profile, name
+        self.estimate = float(estimates(model, profile.life).get(name, 0.0))
+        self.scale = LOG if name == LIFE else profile.family.scales[name]
+        self.by_ratio = self.scale.positive and not self.scale.may_be_zero
+        self.edge = (profile.peak - profile.floor(name)).item() ** 0.5
+        self._orient(model, covariance)
 
-@dataclass(frozen=True)
-class Profile:
-    """The likelihood of some runs, which peaks at `points`, and the level of its intervals."""
-
-    family: Model
-    data: Any
-    points: np.ndarray
-    level: float
-    life: VOptimality | None
-
-    def floor(self, name: str) -> np.ndarray:
-        """The log-likelihood of each run at the limits for this quantity.
-
-        The usual drop, z²/2, is too small in a small test. This one tends to it, and is exact
-        for the mean of N normal readings.
-        """
-        size = np.maximum(self._fits.replicates(self.data, name), 2)
-        t = stdtrit(size - 1, (1 - self.level) / 2)
-        return self._peak - size / 2 * np.log1p(t * t / (size - 1))
-
-    @cached_property
-    def _fits(self) -> Model:
-        return self.family.at(self.points)
-
-    @cached_property
-    def _peak(self) -> np.ndarray:
-        return self._fits.log_likelihood(self.data)
-
-    def _best_at(
-        self, name: str, value: float, start: np.ndarray, runs: np.ndarray, axes: Values = None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The highest log-likelihood of these runs with one quantity held, and where it is.
-
-        Given the others' `axes`, each a standard error long, one run is searched along those.
-        """
-        family, life = self.family, self.life
-        index = list(family.scales).index(family.pace if name == LIFE else name)
-        held = start[0, index] if name == LIFE else family.scales[name].place(value)
-
-        def height(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
-            model = family.at(np.insert(others, index, held, axis=-1))
-            if life and name == LIFE:
-                model = model.with_quantile(value, life.threshold, life.p)
-            return model.log_likelihood(self.data[runs[rows]])
-
-        others = np.delete(start, index, axis=1)
-        top = family.search(height, others, 1e-8) if axes is None else along(height, others, axes)
-        return top.height, np.insert(top.point, index, held, axis=1)
-
-    def covers(self, truth: Model) -> dict[str, np.ndarray]:
-        """For each quantity, which runs' intervals hold its true value."""
-        found, at_truth = {}, truth.log_likelihood(self.data)
-        for name, value in estimates(truth, self.life).items():
-            floor = self.floor(name)
-            found[name] = at_truth >= floor  # most do with no parameter moved
-            if (runs := np.flatnonzero(~found[name])).size:
-                start = np.tile(truth.point(), (runs.size, 1))
-                found[name][runs] = self._best_at(name, value, start, runs)[0] >= floor[runs]
-        return found
-
-    def _axes(self, name: str, covariance: np.ndarray, gradient: np.ndarray) -> np.ndarray | None:
-        """For a likelihood that is slow to compute, a root of the others' covariance given this."""
-        if self.family.effort == 1:
-            return None
-        index = list(self.family.scales).index(self.family.pace if name == LIFE else name)
-        tied = covariance @ gradient
-        given = covariance - np.outer(tied, tied) / (tied @ gradient)
-        variances, turn = np.linalg.eigh(np.delete(np.delete(given, index, 0), index, 1))
-        return (turn * np.sqrt(np.clip(variances, 1e-12, 1))).T
-
-    def interval(self, name: str, model: Model, covariance: np.ndarray) -> Interval:
-        """The interval in a single run, whose fitted model and covariance say where to look."""
-        names, own = list(self.family.scales), list(model.scales)
+    def _orient(self, model: Model, covariance: np.ndarray) -> None:
+        """Find the standard error, how the parameters move over one, and how they vary then."""
+        family, life, index = self.profile.family, self.profile.life, self.profile.index(self.name)
+        names, stretch = list(family.scales), model.stretch()
         # A parameter at its boundary is 0, and has no standard error.
-        at, wide = [names.index(x) for x in own], np.diag(np.full(len(names), 0.01))
-        wide[np.ix_(at, at)] = covariance / np.outer(model.stretch(), model.stretch())
-        estimate, gradient = float(estimates(model, self.life).get(name, 0.0)), np.zeros(len(names))
-        scale = LOG if name == LIFE else self.family.scales[name]
-        by_ratio, run = scale.positive and not scale.may_be_zero, np.arange(1)
-        if self.life and name == LIFE:
-            slopes = model.quantile_gradient(self.life.threshold, self.life.p)
-            gradient[at[: slopes.size]] = slopes * model.stretch()[: slopes.size]
+        at, wide = [names.index(x) for x in model.scales], np.diag(np.full(len(names), 0.01))
+        wide[np.ix_(at, at)] = covariance / np.outer(stretch, stretch)
+        gradient = np.zeros(len(names))
+        if life and self.name == LIFE:
+            slopes = model.quantile_gradient(life.threshold, life.p)
+            gradient[at[: slopes.size]] = slopes * stretch[: slopes.size]
         else:
-            gradient[names.index(name)] = estimate if scale.logged else scale.unit
-        gradient /= estimate if by_ratio else 1
-        error, axes = (gradient @ wide @ gradient) ** 0.5, self._axes(name, wide, gradient)
-        peak, edge = self._peak.item(), (self._peak - self.floor(name)).item() ** 0.5
-        if edge == 0:  # the level is so low that the drop is lost in rounding
-            return Interval(estimate, estimate, estimate)
-        logged = [x.logged and other != name for other, x in self.family.scales.items()]
-        furthest = _FURTHEST if by_ratio else 1e6 * error
-        vague = (np.diag(wide) > 4) & logged
+            gradient[index] = self.estimate if self.scale.logged else self.scale.unit
+        gradient /= self.estimate if self.by_ratio else 1
+        self.error = math.sqrt(gradient @ wide @ gradient)
+        self.drift, self.axes = wide @ gradient / self.error, None
+        if family.effort > 1:  # a likelihood that is slow to compute gets a guided search
+            given = wide - np.outer(self.drift, self.drift)
+            variances, turn = np.linalg.eigh(np.delete(np.delete(given, index, 0), index, 1))
+            self.axes = (turn * np.sqrt(np.clip(variances, 1e-12, 1))).T
 
-        def highest(value: float, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            tops = [self._best_at(name, value, start, run, axes)]
-            adrift = vague | (logged & (tops[0][1] > self.points + 4))
-            if adrift.any():  # the likelihood may be level there, and yet rise further down
-                lower = np.where(adrift, self.points - 4 * vague, tops[0][1])
-                tops.append(self._best_at(name, value, lower, run, axes))
-            return max(tops, key=lambda top: top[0].item())
+    def _value_at(self, far: float) -> float:
+        step = self.sign * far
+        value = self.estimate * math.exp(step) if self.by_ratio else self.estimate + step
+        return max(value, 0.0) if self.scale.positive else value
 
-        def limit(sign: int) -> float:
-            tried = {0.0: (-edge, self.points)}
+    def _start_for(self, far: float) -> np.ndarray:
+        near = max(x for x in self.tried if x < far)
+        point = self.tried[near].point
+        if self.axes is None:
+            return point
+        if further := [x for x in self.tried if x > far]:
+            share = (far - near) / (min(further) - near)
+            return (1 - share) * point + share * self.tried[min(further)].point
+        onward = np.clip(min((far - near) / self.error, 3) * self.sign * self.drift, -1, 1)
+        return point + onward + 0.05 * (point == 0)
 
-            def value_at(far: float) -> float:
-                value = estimate * math.exp(sign * far) if by_ratio else estimate + sign * far
-                return max(value, 0.0) if scale.positive else value
+    def _beyond(self, far: float) -> float:
+        """The root of the drop, which is nearly linear, less that at a limit."""
+        if far not in self.tried:
+            value, start = self._value_at(far), self._start_for(far)
+            self.tried[far] = self.profile.best_at(self.name, value, start, _RUN, self.axes)
+        drop = (self.profile.peak - self.tried[far].height).item()
+        return min(max(drop, 0), 1e6) ** 0.5 - self.edge
 
-            def start_for(far: float) -> np.ndarray:
-                near = max(near for near in tried if near < far)
-                if axes is None:
-                    return tried[near][1]
-                if further := [other for other in tried if other > far]:
-                    share = (far - near) / (min(further) - near)
-                    return (1 - share) * tried[near][1] + share * tried[min(further)][1]
-                moved = sign * np.minimum((far - near) / error, 3)
-                onward = np.clip(moved * wide @ gradient / error, -1, 1)
-                return tried[near][1] + onward + 0.05 * (tried[near][1] == 0)
+    def _crossing(self, near: float, far: float) -> float | None:
+        """Where the profile leaves the interval after `near`, if it does."""
+        while near < (_FURTHEST if self.by_ratio else 1e6 * self.error):
+            if self._beyond(far) >= 0:
+                return brentq(self._beyond, near, far, xtol=self.profile.family.accuracy * far)
+            level = self.by_ratio and far > 4 and self._beyond(far) - self._beyond(near) < 0.01
+            if level or self._value_at(far) == 0:
+                break
+            near, far = far, 2 * far
+        return None
 
-            def beyond(far: float) -> float:
-                """The root of the drop, which is nearly linear, less that at a limit."""
-                if far not in tried:
-                    height, point = highest(value_at(far), start_for(far))
-                    tried[far] = min(max(peak - height.item(), 0), 1e6) ** 0.5 - edge, point
-                return tried[far][0]
-
-            near, far = 0.0, min(1.5 * edge * error, scale.unit)
-            while True:
-                while beyond(far) < 0:
-                    level = by_ratio and far > 4 and beyond(far) - beyond(near) < 0.01
-                    if value_at(far) == 0 or level or far > furthest:
-                        return 0.0 if sign < 0 and scale.positive else sign * math.inf
-                    near, far = far, 2 * far
-                root = brentq(beyond, near, far, xtol=self.family.accuracy * far)
-                inside = max(x for x in tried if beyond(x) <= 0)
-                if beyond(inside) > -_JUMP or inside <= 1.01 * near:
-                    return value_at(root)
-                # The root is only a jump to a search that lost its way. Go on from just before it.
-                tried = {x: found for x, found in tried.items() if x <= inside}
-                near, far = inside, 1.5 * inside
-
-        return Interval(estimate, limit(-1), limit(1))
+    def limit(self, sign: int) -> float:
+        """The last value that is inside the interval, going down or up."""
+        if self.edge == 0:  # the level is so low that the drop is lost in rounding
+            return self.estimate
+        profile, near, far = self.profile, 0.0, min(1.5 * self.edge * self.error, self.scale.unit)
+        self.sign: int = sign
+        self.tried: dict[float, Top] = {near: Top(profile.points, profile.peak, np.array([True]))}
+        slack = max(5 * profile.family.accuracy, 1e-3)  # more than a true root is missed by
+        for _ in range(_ATTEMPTS):
+            if (root := self._crossing(near, far)) is None:
+                return 0.0 if sign < 0 and self.scale.positive else sign * math.inf
+            value = self._value_at(root)
+            self.tried[root] = profile.retry(self.name, value, self.tried[root], _RUN, self.axes)
+            near = max(x for x in self.tried if self._beyond(x) <= 0)
+            if self._beyond(near) > -slack or near == 0:
+                break
+            # A search had lost its way, or kept to a lower ridge. Go on from the last good point.
+            self.tried, far = {x: top for x, top in self.tried.items() if x <= near}, 1.5 * near
+        return value

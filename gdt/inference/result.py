@@ -12,7 +12,8 @@ from gdt.criteria import VOptimality, life_if_any
 from gdt.display import Summary, Tabular
 from gdt.errors import probability, say
 from gdt.inference import choice, summary
-from gdt.inference.intervals import LIFE, Interval, Profile, finite_limits, reach
+from gdt.inference.intervals import Interval, finite_limits, interval, reach
+from gdt.inference.profile import LIFE, Profile
 from gdt.model import advice, anderson, checks, gauge, stress
 from gdt.model.checks import Check
 from gdt.model.forms import Form
@@ -137,10 +138,10 @@ class Fit(Tabular):
 
     def _cautions(self, life: VOptimality | None) -> tuple[str, ...]:
         """The warnings, with what other models and the units' own starts make of the life."""
-        interval = partial(self._interval, level=0.95, life=None)
+        limits = partial(self._interval, level=0.95, life=None)
         rivals = [*self.candidates[1:], *map(self._in_form, choice.rivals(self, life is not None))]
         return (
-            *advice.warnings(self.checks, self._model, self.data, interval),
+            *advice.warnings(self.checks, self._model, self.data, limits),
             *choice.advice(self, [rival for rival in rivals if rival], life),
             *summary.unequal_starts(self, life),
         )
@@ -215,7 +216,7 @@ class Fit(Tabular):
         return {
             **self.process.to_dict(),
             "level": level,
-            "intervals": {name: finite_limits(interval) for name, interval in intervals.items()},
+            "intervals": {name: finite_limits(x) for name, x in intervals.items()},
             "covariance": self.covariance.tolist(),
             "acceleration_factors": [
                 {"stress": list(levels), "factor": x.estimate, "interval": finite_limits(x)}
@@ -237,7 +238,7 @@ class Fit(Tabular):
             )
             profile = Profile(family, self._reduced, self._point[None], level, life)
             with working(f"interval for {name}"):
-                self._found[key] = profile.interval(name, model, self._covariance)
+                self._found[key] = interval(profile, name, model, self._covariance)
         return self._found[key]
 
     def _title(self) -> str:

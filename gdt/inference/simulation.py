@@ -11,8 +11,8 @@ import numpy as np
 from gdt.criteria import VOptimality, fisher_information, life_if_any
 from gdt.design import Design, require_design
 from gdt.errors import FitWarning, bad, positive, probability, say, switch, whole
-from gdt.inference.intervals import Profile, estimates, variances
 from gdt.inference.performance import Performance, Simulation
+from gdt.inference.profile import Profile, estimates, variances
 from gdt.model.gauge import as_fitted, checked_resolution, through_gauge
 from gdt.model.sample import Sample
 from gdt.model.seam import Model

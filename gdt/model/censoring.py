@@ -52,7 +52,7 @@ class Gauged(GammaProcess):
         return super().log_likelihood(data) + (data.censored * logs).sum(axis=-1)
 
     def _measured_shape(self, data: spread.UnitCells) -> Values:
-        rows = data.intervals
+        rows = data.sample
         return rows.by_unit(self._increments(rows)[0] * ~data.hidden)
 
     def _hidden_in_units(self, data: spread.UnitCells) -> Values:
@@ -61,7 +61,7 @@ class Gauged(GammaProcess):
         Those leave W a gamma variable. The mean over it is a Gauss-Hermite sum in log W, centred
         where the censored increments move it to.
         """
-        rows, alone = data.intervals, np.minimum(spread.delta(self.unit_spread), 1e10)
+        rows, alone = data.sample, np.minimum(spread.delta(self.unit_spread), 1e10)
         shape, log_mean = self._increments(rows)
         shape, log_mean, some = np.broadcast_arrays(shape, log_mean, data.hidden)
         known = alone + self._measured_shape(data)

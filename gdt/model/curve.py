@@ -16,7 +16,8 @@ def clock_step(begin: Values, end: Values, power: Values | None) -> tuple[Values
     if power is None:
         return end - begin, None
     log_ratio = -np.log1p((end - begin) / np.where(begin > 0, begin, end))  # log(begin/end), or 0
-    share = np.where(begin > 0, -np.expm1(power * log_ratio), 1.0)
+    whole = np.where(power > 0, 1.0, np.nan)  # a search may try a power under which wear shrinks
+    share = np.where(begin > 0, -np.expm1(power * log_ratio), whole)
     return end**power * share, np.log(end) - log_ratio * (1 - share) / share
 
 

@@ -14,24 +14,33 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
+from gdt.model.special import Values
+
 _LONGEST_STEP = 3.0
 
 
 class Top(NamedTuple):
     """For each run, the best point found, its height, and whether it is a maximum.
 
-    For a log-likelihood, `covariance` is the inverse of the observed information there.
+    For a log-likelihood, any `covariance` is the inverse of the observed information there.
     """
 
     point: np.ndarray
     height: np.ndarray
     converged: np.ndarray
-    covariance: np.ndarray
+    covariance: Values = None
 
     @property
     def maximum(self) -> np.ndarray:
         """The points, with a row of NaN for a run that found no maximum."""
         return np.where(self.converged[:, None], self.point, np.nan)
+
+    def or_higher(self, runs: np.ndarray, other: Top) -> Top:
+        """These tops, with the other's for those of its runs where it is clearly higher."""
+        higher, merged = other.height > self.height[runs] + 1e-4, [x.copy() for x in self[:3]]
+        for ours, theirs in zip(merged, other[:3], strict=True):
+            ours[runs[higher]] = theirs[higher]
+        return Top(*merged)
 
 
 @np.errstate(all="ignore")  # a wild step must give a poor height, not an error
@@ -106,10 +115,9 @@ def along(
             return 1e100, 0 * x
         return -values[0], np.subtract(*np.split(values[1:], 2)) / -0.02
 
-    options = {"gtol": 0.01, "maxiter": 25}
+    options = {"gtol": 0.002, "maxiter": 25}
     found = minimize(depth, np.zeros(len(axes)), jac=True, method="BFGS", options=options)
-    unknown = np.full((1, *axes.shape), np.nan)
-    return Top(start + found.x @ axes, np.array([-found.fun]), np.array([found.success]), unknown)
+    return Top(start + found.x @ axes, np.array([-found.fun]), np.array([found.success]))
 
 
 @cache

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gdt.model import broken, noise_information, spread
+from gdt.model import broken, noise_information, scatter, spread
 from gdt.model.censoring import Gauged, rounded
 from gdt.model.filtered import Filtered
 from gdt.model.levels import Levels
@@ -55,26 +55,16 @@ class Blurred(Filtered):
     @np.errstate(all="ignore")
     def estimate(self, data: Levels) -> np.ndarray:
         start = [scale.place(data.guess[name]) for name, scale in self.scales.items()]
-        top = self.climb(data, np.column_stack(start))
-        top = self._with_alpha_capped(top, data, data.sample)
+        top = self.summit(data, np.column_stack(start))
         points = self._in_range(top.maximum, data.sample)
         if self.step and not self.noise:  # rounding may explain all the scatter
-            found = self.at(points)
-            scatter = (
-                np.sqrt(found._unit_shapes(data.sample)) / found._rates(data.sample.spans)
-            ).max(1)
-            points[scatter < self.step / 5] = np.nan
+            points[scatter.widest(self.at(points), data.sample) < self.step / 5] = np.nan
         for index, scale in enumerate(self.scales.values()):
             if scale.may_be_zero:  # go to the boundary if nothing is lost by it
                 edge = points * (np.arange(points.shape[1]) != index)
                 level = self.at(edge).log_likelihood(data) > top.height - 1e-6
                 points[:, index] = np.where(level, 0, np.abs(points[:, index]))
         return points
-
-    def _drowning(self, sample: Sample) -> np.ndarray:
-        variance = self._increments(sample)[0] / self._rates(sample) ** 2
-        by_noise = self._noise / np.sqrt(variance.mean(axis=1, keepdims=True))
-        return np.maximum(by_noise[:, 0], super()._drowning(sample))
 
     def replicates(self, data: Levels, name: str) -> Values:
         sample, size = data.sample, data.sample.end.size + data.sample.unaged.shape[1]

@@ -11,6 +11,7 @@ import numpy as np
 from gdt import errors
 from gdt.errors import bad, say
 from gdt.model import curve, spread, stress
+from gdt.model.sample import Sample
 from gdt.model.seam import LOG, POSITIVE, Model, Scale
 from gdt.model.special import LARGEST_SQUARED, Values
 from gdt.schedule import Intervals
@@ -182,6 +183,12 @@ class Parts(Model):
         """The shape and the log mean of the increment over each interval."""
         step = curve.clock_step(*self._felt(rows), self.power)[0]
         return np.fmax(self.alpha * step, 1e-300), self.gamma + np.log(step) + self._log_size(rows)
+
+    def _unit_shapes(self, sample: Sample) -> Values:
+        """The shape of each unit's whole wear."""
+        if stress.steps(sample):
+            return sample.by_unit(self._increments(sample)[0])
+        return self._increments(sample.spans)[0]
 
     def _shapes(self, rows: Intervals) -> tuple[Values, curve.Levers]:
         """Each interval's shape, and how the power and each c move its log shape and log mean."""

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from gdt import errors
 from gdt.design import Design
-from gdt.model import curve, gamma, spread, stress
+from gdt.model import curve, gamma, scatter, spread, stress
 from gdt.model.cells import Cells
 from gdt.model.lifetime import Lifetime, above, cut_at, shapes_at
 from gdt.model.maximum import Top
@@ -23,7 +23,6 @@ from gdt.model.sums import IntervalSums
 from gdt.schedule import Intervals, Schedule, checked_times, require_size
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
-_MOST_DROWNING = 20.0  # the most that a fit lets noise or a spread exceed the wear's own deviation
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -195,17 +194,12 @@ class GammaProcess(Parts):
 
     def _measured_shape(self, data: spread.UnitCells) -> Values:
         """The shape of each unit's measured wear."""
-        return self._unit_shapes(data.intervals)
-
-    def _unit_shapes(self, sample: Sample) -> Values:
-        if stress.steps(sample):
-            return sample.by_unit(self._increments(sample)[0])
-        return self._increments(sample.spans)[0]
+        return self._unit_shapes(data.sample)
 
     def _measured_wear(self, data: spread.UnitCells) -> Values:
         """That wear, in units of 1/rate."""
         if self.stress_on == "size":
-            return data.intervals.by_unit(self._rates(data.intervals) * data.measured)
+            return data.sample.by_unit(self._rates(data.sample) * data.measured)
         return self.rate * data.wear
 
     def _first_estimate(self, cells: Cells) -> tuple[np.ndarray, bool]:
@@ -246,39 +240,20 @@ class GammaProcess(Parts):
             fits._measured_shape(data), fits._measured_wear(data), data.hidden
         )
         start = np.column_stack([alike[:, :2] + shift[:, :2], alike[:, 2:], shift[:, 2]])
-        found = self._with_alpha_capped(self.climb(data, start), data, data.intervals)
+        found = self.summit(data, start)
         top = self._in_range(found.maximum, data)
         top[:, -1] = np.abs(top[:, -1])
         nothing = found.converged & (found.height < fits.log_likelihood(data) + 1e-8)
         return np.where(nothing[:, None], edge, top)
 
-    def _drowning(self, sample: Sample) -> np.ndarray:
-        """For a batch, how many times a deviation that passes for scatter exceeds the wear's own.
+    @np.errstate(all="ignore")
+    def climb(self, data: Any, start: np.ndarray) -> Top:
+        top = super().climb(data, start)
+        return scatter.with_alpha_capped(self, top, data) if self._differs or self.noise else top
 
-        A spread does so only if each unit has a single increment.
-        """
-        if self.unit_spread is None or sample.end.size > sample.first.size:
-            return np.zeros(np.size(self.alpha))
-        shape = self._increments(sample)[0].min(axis=1, keepdims=True)
-        return (np.sqrt(shape) * self.unit_spread)[:, 0]
-
-    def _with_alpha_capped(self, top: Top, data: Any, sample: Sample) -> Top:
-        """Where noise or a spread explains all scatter, α runs away. Hold it where more won't show.
-
-        Further on the likelihood is level, and rounding error would decide where a search ends.
-        """
-        ratio = self.at(top.point)._drowning(sample)
-        runs = np.flatnonzero(ratio > np.where(top.converged, _MOST_DROWNING, _MOST_DROWNING / 4))
-        held = top.point[runs, :1] + 2 * np.log(_MOST_DROWNING / ratio[runs, None])
-
-        def height(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
-            points = np.concatenate([held[rows] + 0 * others[..., :1], others], axis=-1)
-            return self.at(points).log_likelihood(data[runs[rows]])
-
-        rest = self.search(height, top.point[runs, 1:], 1e-10)
-        top.point[runs], top.height[runs] = np.hstack([held, rest.point]), rest.height
-        top.converged[runs] = rest.converged
-        return top
+    def other_starts(self, data: Any, points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+        shared = self._differs or self.noise
+        return scatter.other_starts(self, data.sample, points) if shared else []
 
     @np.errstate(all="ignore")
     def _in_range(self, points: np.ndarray, data: Cells | Sample) -> np.ndarray:

@@ -209,7 +209,20 @@ class Model(ABC):
 
     def estimate(self, data: Any) -> np.ndarray:
         """The maximum-likelihood point of each run; a row of NaN where there is none."""
-        return self.climb(data, np.tile(self.point(), (len(data), 1))).maximum
+        return self.summit(data, np.tile(self.point(), (len(data), 1))).maximum
+
+    def summit(self, data: Any, start: np.ndarray) -> Top:
+        """The highest maximum of each run, from its own start or from the `other_starts`."""
+        top = self.climb(data, start)
+        for runs, other in self.other_starts(data, top.point):
+            found = self.climb(data[runs], other)
+            found.height[~found.converged] = -np.inf
+            top = top.or_higher(runs, found)
+        return top
+
+    def other_starts(self, data: Any, points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Pairs of some runs, and points from which they may reach another peak than `points`."""
+        return []
 
     def climb(self, data: Any, start: np.ndarray) -> Top:
         """Search for each run's maximum, from its own start."""
@@ -221,7 +234,8 @@ class Model(ABC):
 
     def search(self, height: Any, start: np.ndarray, tolerance: float) -> Top:
         """Maximise a height made from this model's likelihood, as closely as that allows."""
-        return maximise(height, start, tolerance)
+        # A profile needs only the height, which may level off long before a search would end.
+        return maximise(height, start, tolerance, plateau=1e-6 if tolerance > 1e-9 else 0.0)
 
     @property
     def effort(self) -> int:

@@ -17,6 +17,7 @@ from gdt.model.sample import Sample
 from gdt.model.special import Values, bisect, excess, q, q_remainder, stirling_gap
 
 LEAST, MOST = 1e-9, 10.0  # a smaller spread is computed as this one; a larger is refused
+_VAST = 1e12
 
 
 def delta(spread: Values) -> Values:
@@ -28,7 +29,7 @@ def delta(spread: Values) -> Values:
 class UnitCells(Cells):
     """Cells, and what the increments of each unit add up to."""
 
-    intervals: Sample  # with no run
+    sample: Sample  # with no run
     hidden: np.ndarray  # runs × increments: whether each is censored
     measured: np.ndarray  # the same: its size, or 0 if it is
     wear: np.ndarray  # runs × units: the sum of those that were measured
@@ -38,18 +39,22 @@ class UnitCells(Cells):
         """Add a sample's totals to its cells."""
         seen, blank = np.where(hidden, 0.0, sample.increments), sample[np.arange(0)]
         totals = {"measured": seen, "wear": sample.by_unit(seen)}
-        return cls(**vars(cells), intervals=blank, hidden=hidden, **totals)
+        return cls(**vars(cells), sample=blank, hidden=hidden, **totals)
 
 
 def log_likelihood_gain(shape: Values, wear: Values, spread: Values, factor: Values) -> Values:
     """What the spread adds to the log-likelihood of a unit with total shape K and wear βY.
 
     Over that with W = 1, it is log[δ^δ Γ(K + δ) / (Γ(δ)(βY + δ)^(K + δ))] + βY. This is the gain
-    over that with W = `factor`, which should come from `safe_factor`.
+    over that with W = `factor`, which should come from `safe_factor`. It is NaN where it is so vast
+    that adding the two would leave only rounding error.
     """
     both = shape + (alone := delta(spread))
-    bend = (factor * wear - shape) / both - np.log1p((wear - shape) / both)
-    return stirling_gap(alone) - stirling_gap(both) + both * bend - shape * np.log(factor)
+    # log((βY + δ)/(K + δ)), in two parts that keep its digits beside 1 and beside 0.
+    log_ratio = np.log1p(np.maximum((wear - shape) / both, -0.5))
+    log_ratio = log_ratio + np.log(np.minimum(2 * (wear + alone) / both, 1))
+    gain = factor * wear - shape - both * log_ratio - shape * np.log(factor)
+    return np.where(gain < _VAST, gain + stirling_gap(alone) - stirling_gap(both), np.nan)
 
 
 def safe_factor(shape: Values, wear: Values) -> Values:
