@@ -36,7 +36,7 @@ def named(name):
 
 def misfits(text):
     """For each call that is quoted, what is wrong with it, or None. `...` stands for anything."""
-    for name, inside in re.findall(r"`([\w.]+)\(([^`]*)\)`", text):
+    for name, inside in re.findall(r"`(?:\w+ ?= ?)?([\w.]+)\(([^`]*)\)`", text):
         try:
             if found := named(name):
                 given = re.sub(r"(^|, )\.\.\.(?=,|$)", "", inside).lstrip(", ")
@@ -50,7 +50,13 @@ def misfits(text):
 
 @pytest.mark.parametrize(
     "call",
-    ["OnAverage(fit.covariance)", "gdt.fit(x, curve=True)", "fit.quantile(20)", "fit.plan()"],
+    [
+        "OnAverage(fit.covariance)",
+        "gdt.fit(x, curve=True)",
+        "fit.quantile(20)",
+        "fit.plan()",
+        "uncertainty=WorstCase(beta=1)",
+    ],
 )
 def test_the_check_sees_a_misfit(call):
     assert all(found := list(misfits(f"Try `{call}`."))) and found
