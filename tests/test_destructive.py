@@ -307,6 +307,25 @@ def test_a_rounded_reading_has_the_chance_of_its_step(alpha, spread):
     assert model.at(model.point()[None]).log_likelihood(data) == pytest.approx([expected], rel=1e-6)
 
 
+def test_limits_on_broken_units_that_differ_count_as_probabilities():
+    ages = np.repeat([100, 300, 1000], 6)
+    wear = np.random.default_rng(1).gamma(0.03 * ages, 0.2).round(3)
+    cells = ["<1" if x < 1 else ">7" if x > 7 else str(x) for x in wear]
+    fit = gdt.fit(read_once(ages, cells, start=0), units_differ=True, warn=False)
+
+    def depth(x):
+        law, scaled = wear_law(np.exp(x[0]) * ages, x[2]), np.exp(x[0] - x[1]) * np.clip(wear, 1, 7)
+        density = law.logpdf(scaled) + x[0] - x[1]
+        return -np.select(
+            [wear < 1, wear > 7], [law.logcdf(scaled), law.logsf(scaled)], density
+        ).sum()
+
+    bounds = [(-5, 5), (-7, -3), (0.01, 1)]
+    top = optimize.minimize(depth, [2, -5, 0.2], bounds=bounds, method="Nelder-Mead")
+    assert fit.log_likelihood == pytest.approx(-depth(fit.process.point()), abs=1e-4)
+    assert fit.log_likelihood == pytest.approx(-top.fun, abs=5e-3)
+
+
 def test_a_spread_may_explain_all_the_scatter_of_rounded_readings():
     table = all_spread(0.001).round({"wear": 0})
     assert (table.wear == 0).any()

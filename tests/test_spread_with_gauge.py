@@ -1,6 +1,7 @@
 """Units that differ, seen through noise or a resolution. `bench_spread_with_gauge.py` has more."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -77,17 +78,39 @@ def test_a_run_with_no_estimate_leaves_the_others_alone():
     assert model.at(points).log_likelihood(data)[0] == pytest.approx(sound[0], rel=1e-6)
 
 
+def over_a_grid_of_rates(model, data):
+    """One unit's log-likelihood, from those of units that are alike."""
+    logs, delta = np.arange(-8, 4, 0.05), model.unit_spread**-2
+    points = np.column_stack([np.log(model.alpha) + 0 * logs, model.gamma - logs])
+    given_rate = model.but(unit_spread=None).at(points[:, None]).log_likelihood(data)[:, 0]
+    weights = 0.05 * np.exp(logs) * stats.gamma.pdf(np.exp(logs), delta, scale=1 / delta)
+    return np.log(weights @ np.exp(given_rate))
+
+
 @pytest.mark.parametrize(("noise", "step"), [(0.5, None), (None, 1.0)])
 @pytest.mark.parametrize(("gamma", "spread"), [(0.5, 0.3), (-1, 0.8), (-4, 1.5)])
 def test_the_average_over_rates_holds_far_from_the_estimate(noise, step, gamma, spread):
-    """An interval's search goes there. The oracle is a fine grid of units that are alike."""
+    """An interval's search goes there."""
     readings = gdt.Readings.from_paths([1, 2, 3], [[2.0, 4.0, 8.0]])
     model = blurred(gdt.GammaProcess(alpha=3, gamma=gamma, unit_spread=spread, noise=noise), step)
-    data, logs = model.reduce(Sample.of(readings)), np.arange(-8, 4, 0.1)
-    points = np.column_stack([np.log(3) + 0 * logs, gamma - logs])
-    given_rate = model.but(unit_spread=None).at(points[:, None]).log_likelihood(data)[:, 0]
-    weights = 0.1 * np.exp(logs) * stats.gamma.pdf(np.exp(logs), spread**-2, scale=spread**2)
-    expected = np.log(weights @ np.exp(given_rate))
+    expected = over_a_grid_of_rates(model, data := model.reduce(Sample.of(readings)))
     assert model.log_likelihood(data).item() == pytest.approx(expected, abs=0.01)
     in_a_search = model.at(model.point()[None]).log_likelihood(data).item()
     assert in_a_search == pytest.approx(expected, abs=0.03)
+
+
+@pytest.mark.parametrize("cells", [">1.5 >1.5 >1.5", "1.3 >2 >2", "<2.5 <2.5 <2.5", "<2 2.4 >3"])
+@pytest.mark.parametrize("alpha", [2, 20])
+def test_a_unit_may_end_at_a_limit(cells, alpha):
+    """The oracle counts the simulated units that give these readings."""
+    table = pd.DataFrame({"time": range(4), "a": ["0", *cells.split()]})
+    process = gdt.GammaProcess(alpha=alpha, gamma=0, unit_spread=0.4)
+    found = gdt.log_likelihood(
+        process, gdt.read_readings(table, direction="rising"), resolution=0.1
+    )
+    wear, matches = process.sample_paths([1, 2, 3], units=10**6, seed=0), True
+    for cell, level in zip(cells.split(), wear.T, strict=True):
+        value = float(cell.lstrip("<>"))
+        rounded = (np.abs(level - value) < 0.05) / 0.1
+        matches = matches * {"<": level < value, ">": level > value}.get(cell[0], rounded)
+    assert found == pytest.approx(np.log(matches.mean()), abs=0.03)

@@ -9,6 +9,7 @@ from mpmath import mp
 from scipy import optimize, stats
 
 import gdt
+from gdt.inference.profile import Profile
 
 AGES = np.repeat([100, 1000], 5)
 DROP = 5 * np.log1p(stats.f.ppf(0.95, 1, 9) / 9)
@@ -58,6 +59,16 @@ def test_a_limit_is_set_by_the_higher_ridge(seed, name, side):
     wear, fit = simulated(seed)
     limit = fit.intervals()[name][side]
     assert fit.log_likelihood - highest(wear, name, limit) == pytest.approx(DROP, abs=5e-3)
+
+
+@pytest.mark.parametrize(("share", "inside"), [(0.97, True), (1.03, False)])
+def test_a_simulation_counts_what_the_interval_holds(share, inside):
+    fit = simulated(196)[1]
+    truth = fit.process.but(
+        alpha=share * fit.intervals()["alpha"].high, power=0.3, unit_spread=1e-4
+    )
+    profile = Profile(fit._family, fit._reduced, fit._point[None], 0.95, None)
+    assert profile.covers(truth)["alpha"].item() is inside
 
 
 def test_alpha_has_no_upper_limit_if_the_spread_could_explain_it_all():

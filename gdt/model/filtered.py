@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import log_ndtr
 
-from gdt.model import broken, filter, spread
+from gdt.model import broken, filter, own_rate, spread
 from gdt.model.levels import Levels
 from gdt.model.process import GammaProcess
 from gdt.model.sample import Sample
-from gdt.model.special import Values, excess, stirling_gap
+from gdt.model.special import Values
 
 _MOST_CELLS = 200  # under a limit such as "<0.05"
 
@@ -80,30 +79,25 @@ class Filtered(GammaProcess):
         return under, rate * density
 
     def _unit_factors(self, data: Levels) -> tuple[Values, Values]:
-        """Values of each unit's W about where its total wear puts it, and their log weights."""
+        """Values of each unit's W about where its readings put it, and their log weights."""
         if not self._differs:
             return np.ones(1), 0.0
         alone = np.minimum(spread.delta(self.unit_spread), 1e10)
         sample, readings = data.sample, (data.repeats > 0).sum(axis=1)
         shapes, rate = self._increments(sample)[0], self._rates(sample)
-        shape = sample.by_unit(shapes)
-        rate = shape / sample.by_unit(shapes / rate) if self.stress_on == "size" else rate
+        if self.stress_on == "size":
+            rate = sample.by_unit(shapes) / sample.by_unit(shapes / rate)
         blur = self._noise**2 * np.minimum(2, 12 / readings) + (self.step or 0) ** 2 / 6
-        # The gauge lowers the worth of a total. By how much depends on W, so look for both at once.
-        wear = rate * np.maximum(data.value[..., -1], 0)
-        likely = (alone + shape) / (alone + np.hypot(wear, rate * np.sqrt(blur)))
-        for _ in range(3):
-            worth = 1 / (1 + blur * (rate * likely) ** 2 / shape)
-            known = alone + np.fmax(worth * shape, 0)  # a run whose search has failed is NaN
-            likely = known / (alone + worth * wear)
-        # The rule is scaled to be exact for that gamma law, so a search can do with few nodes.
-        nodes, weights = hermegauss(7 if self._single else 3)
-        own = np.exp(nodes**2 / 2 - known[..., None] * excess(nodes / np.sqrt(known[..., None])))
-        whole = np.log(own @ weights / np.sqrt(known)) + stirling_gap(known)
-        width, alone = known[..., None] ** -0.5, np.asarray(alone)[..., None]
-        logs = np.log(likely)[..., None] + nodes * width
-        density = stirling_gap(alone) - alone * excess(logs)
-        return np.exp(logs), np.log(weights * width) + nodes**2 / 2 + density - whole[..., None]
+        units, (measured, limited) = np.arange(readings.size), data.last_columns()
+        early, both = (
+            sample.by_unit(shapes * (data.place[1] <= x[sample.unit])) for x in (measured, limited)
+        )
+        wear, limit = (rate * np.maximum(data.value[:, units, x], 0) for x in (measured, limited))
+        law = own_rate.Law(alone, 1.0).given_total(early, wear, blur * rate**2)
+        if (side := data.side[units, limited] * (limited > measured)).any():
+            more = np.where(side == 0, 1, both - early), np.maximum(limit - wear, 0)
+            law = law.given_limit(*more, blur * rate**2, side)
+        return law.rule(7 if self._single or side.any() else 3, alone)
 
     def _paths(self, data: Levels, factors: Values) -> tuple[filter.Paths, tuple[int, ...]]:
         """A path for each model, run, unit and value of W; and the sizes of those axes."""

@@ -53,6 +53,14 @@ class Levels:
         found[..., *self.place] = values
         return found[..., 1:]
 
+    def last_columns(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each unit, that of its last measured reading, and of any later limit that binds."""
+        columns, there = np.arange(self.side.shape[1]), self.repeats > 0
+        measured = (columns * (there & (self.side == 0))).max(axis=1)
+        last = (columns * there).max(axis=1)
+        over = self.side[np.arange(last.size), last] > 0  # then the first such limit says it all
+        return measured, np.where(over, np.minimum(measured + 1, last), last)
+
     def __getitem__(self, runs: np.ndarray) -> Self:
         by_run = {name: getattr(self, name)[runs] for name in ("sample", "value", "reach")}
         return replace(self, **by_run, guess={name: x[runs] for name, x in self.guess.items()})
