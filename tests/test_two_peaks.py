@@ -34,8 +34,6 @@ def highest(wear, name=None, value=None):
         alpha = value if name == "alpha" else np.exp(x[0]) / 1000**power
         gamma = value if name == "gamma" else x[1] - power * np.log(1000)
         scale = delta * np.exp(gamma) / alpha
-        if name == "life":
-            scale = 20 / stats.betaprime.isf(0.1, alpha * value**power, delta)
         return -stats.betaprime.logpdf(wear, alpha * AGES**power, delta, scale=scale).sum()
 
     bounds, mean = [(-2, 12), (-2, 4), (0.01, 3), (2e-3, 2)], np.log(wear[5:].mean())
