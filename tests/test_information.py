@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import gdt
-from gdt.model.tails import tail_moments
+from gdt.model.incomplete_gamma import tail_moments
 
 
 @pytest.mark.parametrize("x", np.logspace(-8, 10, 10))

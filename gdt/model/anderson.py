@@ -10,7 +10,6 @@ from scipy.special import betainc, gammainc, ndtr, ndtri
 
 from gdt.errors import whole
 from gdt.model import rounding
-from gdt.model.cells import sort_into_cells
 from gdt.model.censoring import censored
 from gdt.model.checks import Check
 from gdt.model.gauge import noise_of, resolution_of, through_gauge
@@ -19,6 +18,7 @@ from gdt.model.process import GammaProcess
 from gdt.model.sample import Sample
 from gdt.model.seam import Model
 from gdt.model.spread import delta
+from gdt.model.sufficient import sort_by_interval
 from gdt.readings import Readings
 
 _ONLY_GAMMA = "The distribution of increments is checked only for a gamma process; fit one."
@@ -45,12 +45,12 @@ def probabilities(model: Model, sample: Sample) -> np.ndarray:
         seen = gammainc(shape, wear)
     if resolution is None:
         return seen
-    order, _, _, sizes = sort_into_cells(
+    order, _, _, sizes = sort_by_interval(
         sample.begin, sample.end, *([] if sample.stress is None else sample.stress.T)
     )
-    by_cell = replace(sample, unit=np.repeat(np.arange(sizes.size), sizes))
-    rank = by_cell.running(below[:, order].astype(float))
-    share = (rank - 0.5) / np.maximum(rank[:, np.cumsum(sizes) - 1], 1)[:, by_cell.unit]
+    by_interval = replace(sample, unit=np.repeat(np.arange(sizes.size), sizes))
+    rank = by_interval.running(below[:, order].astype(float))
+    share = (rank - 0.5) / np.maximum(rank[:, np.cumsum(sizes) - 1], 1)[:, by_interval.unit]
     return seen * np.where(below, share[:, np.argsort(order)], 1.0)
 
 

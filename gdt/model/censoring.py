@@ -14,12 +14,12 @@ from scipy.special import hyp1f1
 
 from gdt.errors import say
 from gdt.model import gamma, spread
-from gdt.model.cells import Cells
+from gdt.model.incomplete_gamma import probability_below, tail_moments
 from gdt.model.process import GammaProcess
 from gdt.model.sample import Sample
 from gdt.model.seam import Model
 from gdt.model.special import Values, excess, stirling_gap
-from gdt.model.tails import probability_below, tail_moments
+from gdt.model.sufficient import Statistics
 from gdt.schedule import Intervals
 
 _ONE_STEP = 1 - 1e-6  # an increment of exactly one step can fall just short in floating point
@@ -51,11 +51,11 @@ class Gauged(GammaProcess):
         logs[some] = log_below(shape[some], np.log(self.resolution) - log_mean[some])
         return super().log_likelihood(data) + (data.censored * logs).sum(axis=-1)
 
-    def _measured_shape(self, data: spread.UnitCells) -> Values:
+    def _measured_shape(self, data: spread.UnitStatistics) -> Values:
         rows = data.sample
         return rows.by_unit(self._increments(rows)[0] * ~data.hidden)
 
-    def _hidden_in_units(self, data: spread.UnitCells) -> Values:
+    def _hidden_in_units(self, data: spread.UnitStatistics) -> Values:
         """The log chance of each unit's censored increments, given its measured ones.
 
         Those leave W a gamma variable. The mean over it is a Gauss-Hermite sum in log W, centred
@@ -84,16 +84,16 @@ class Gauged(GammaProcess):
         result.flat[units] = np.logaddexp.reduce(terms) + stirling_gap(known) + np.log(width)
         return result
 
-    def _first_estimate(self, cells: Cells) -> tuple[np.ndarray, bool]:
+    def _first_estimate(self, stats: Statistics) -> tuple[np.ndarray, bool]:
         """Put each censored increment at half the resolution."""
-        half, size = np.log(self.resolution / 2), cells.count + cells.censored
+        half, size = np.log(self.resolution / 2), stats.count + stats.censored
         with np.errstate(divide="ignore"):
-            logs = np.logaddexp(cells.log_mean + np.log(cells.count), half + np.log(cells.censored))
+            logs = np.logaddexp(stats.log_mean + np.log(stats.count), half + np.log(stats.censored))
         mean = logs - np.log(size)
-        more = cells.count * (mean - cells.log_mean) + cells.censored * (mean - half)
-        more[cells.count.sum(axis=1) == 0] = np.nan  # where nothing was measured there is no fit
-        filled = replace(cells, count=size, log_mean=mean, scatter=cells.scatter + more)
-        return gamma.estimate(filled), not cells.censored.any()
+        more = stats.count * (mean - stats.log_mean) + stats.censored * (mean - half)
+        more[stats.count.sum(axis=1) == 0] = np.nan  # where nothing was measured there is no fit
+        filled = replace(stats, count=size, log_mean=mean, scatter=stats.scatter + more)
+        return gamma.estimate(filled), not stats.censored.any()
 
     def draw(self, rng: np.random.Generator, blank: Sample, runs: int) -> Sample:
         exact = super().draw(rng, blank, runs)

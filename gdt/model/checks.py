@@ -10,7 +10,6 @@ from scipy.special import chdtrc, fdtrc, ndtri
 
 from gdt.display import Tabular
 from gdt.model import rounding, stress, stress_checks
-from gdt.model.cells import Cells
 from gdt.model.censoring import censored, log_below_slope
 from gdt.model.gauge import noise_of, resolution_of
 from gdt.model.noise import Blurred
@@ -19,6 +18,7 @@ from gdt.model.sample import Sample
 from gdt.model.seam import Model
 from gdt.model.special import Values, excess, log_minus_digamma
 from gdt.model.spread import delta
+from gdt.model.sufficient import Statistics
 from gdt.model.sums import IntervalSums, observed
 from gdt.readings import Readings
 
@@ -134,29 +134,29 @@ def _periods(data: Readings | IntervalSums | Sample) -> np.ndarray:
 
 
 def _likelihood_ratio(
-    model: GammaProcess, rival: GammaProcess, cells: Any, theirs: Any = None
+    model: GammaProcess, rival: GammaProcess, reduced: Any, theirs: Any = None
 ) -> float | None:
     """Twice the gap in log-likelihood between a fit and the best of a nested rival."""
-    point = rival.estimate(theirs := cells if theirs is None else theirs)
+    point = rival.estimate(theirs := reduced if theirs is None else theirs)
     if np.isnan(point).any():
         return None
-    ours = model.at(model.point()[None]).log_likelihood(cells)
+    ours = model.at(model.point()[None]).log_likelihood(reduced)
     return 2 * abs((rival.at(point).log_likelihood(theirs) - ours).item())
 
 
 def _curvature(model: GammaProcess, sample: Any) -> Check | None:
     """The likelihood-ratio test of b = 1."""
-    cells, rival = (
+    reduced, rival = (
         model.reduce(sample, by_time=True),
         replace(model, power=None if model.power else 1),
     )
-    freedom = (cells.count.sum() if isinstance(cells, Cells) else sample.end.size) - 2
+    freedom = (reduced.count.sum() if isinstance(reduced, Statistics) else sample.end.size) - 2
     freedom -= len(model.links)
     if freedom < 1 or np.ptp(sample.begin) == np.ptp(sample.end) == 0:
         return None
     if isinstance(model, Blurred):
-        cells = rival.reduce(sample)  # for its own first guess
-    if (ratio := _likelihood_ratio(model, rival, cells)) is None:
+        reduced = rival.reduce(sample)  # for its own first guess
+    if (ratio := _likelihood_ratio(model, rival, reduced)) is None:
         return None
     # χ² gives too many false alarms in a small pilot. This F form tends to χ², and is exact
     # for a normal regression, which is the limit of large shapes.

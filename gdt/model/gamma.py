@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from gdt.model.cells import Cells
 from gdt.model.special import Values, excess, log_minus_digamma, q, stirling_gap
+from gdt.model.sufficient import Statistics
 
 LARGEST_SHAPE = 1e13  # past this, the scatter of increments is that of floating point
 
 
-def log_density(cells: Cells, shape: Values, log_mean: Values) -> Values:
-    """Σ [k log(k/μ) − log Γ(k) + (k − 1) log z − kz/μ] over each cell's measured increments."""
-    off = np.where(cells.count > 0, cells.log_mean - log_mean, 0.0)
-    deviance = shape * (cells.scatter + cells.count * excess(off))
-    return cells.count * (stirling_gap(shape) - cells.log_mean) + cells.scatter - deviance
+def log_density(stats: Statistics, shape: Values, log_mean: Values) -> Values:
+    """Σ [k log(k/μ) − log Γ(k) + (k − 1) log z − kz/μ] over an interval's measured increments."""
+    off = np.where(stats.count > 0, stats.log_mean - log_mean, 0.0)
+    deviance = shape * (stats.scatter + stats.count * excess(off))
+    return stats.count * (stirling_gap(shape) - stats.log_mean) + stats.scatter - deviance
 
 
 def information(shape: Values) -> tuple[Values, Values, Values]:
@@ -30,18 +30,18 @@ def log_draws(rng: np.random.Generator, shapes: Values, size: tuple[int, ...]) -
 
 
 @np.errstate(all="ignore")
-def estimate(cells: Cells) -> np.ndarray:
+def estimate(stats: Statistics) -> np.ndarray:
     """The maximum-likelihood (log α, γ) of each run; NaN where the increments have no scatter.
 
     e^γ is all the wear over all the time. α is where the mean of log k − ψ(k), weighted by
     time, equals the mean deviance.
     """
-    step, count = cells.end - cells.begin, cells.count
+    step, count = stats.end - stats.begin, stats.count
     time = (count @ step)[:, None]
-    peak = cells.log_mean.max(axis=1, keepdims=True)
-    gamma = peak + np.log((count * np.exp(cells.log_mean - peak)).sum(1, keepdims=True) / time)
-    weight, off = count * step / time, cells.log_mean - gamma - np.log(step)
-    deviance = ((cells.scatter + count * excess(off)) @ step)[:, None] / time
+    peak = stats.log_mean.max(axis=1, keepdims=True)
+    gamma = peak + np.log((count * np.exp(stats.log_mean - peak)).sum(1, keepdims=True) / time)
+    weight, off = count * step / time, stats.log_mean - gamma - np.log(step)
+    deviance = ((stats.scatter + count * excess(off)) @ step)[:, None] / time
     alpha = count.sum(axis=1, keepdims=True) / (2 * deviance * time)
     exists = (alpha > 1e-250) & (alpha * step.min() < LARGEST_SHAPE)
     alpha, deviance = np.where(exists, alpha, 1.0), np.where(exists, deviance, 1.0)

@@ -13,8 +13,8 @@ from scipy import optimize, special
 
 from gdt.errors import bad, numbers, positive, probability, say
 from gdt.model import spread as differing
+from gdt.model.incomplete_gamma import probability_below, tail_moments
 from gdt.model.special import Values
-from gdt.model.tails import probability_below, tail_moments
 
 
 class Wear(Protocol):

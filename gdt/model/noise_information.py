@@ -20,8 +20,8 @@ import numpy as np
 from scipy.special import gammainc
 
 from gdt.model import curve, noise_scores
+from gdt.model.incomplete_gamma import tail_moments
 from gdt.model.special import Values, as_splines, q, read_splines
-from gdt.model.tails import tail_moments
 
 SHAPES, RATIOS = 0.1, 10.0  # the least shape, and the most noise in an increment's deviations
 _LOG_SHAPES, _LOG_NOISES = np.linspace(-7, 3, 14), np.linspace(-16, 1, 30)

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 from gdt import errors
 from gdt.design import Design
 from gdt.model import curve, gamma, scatter, spread, stress
-from gdt.model.cells import Cells
 from gdt.model.lifetime import Lifetime, above, cut_at, shapes_at
 from gdt.model.maximum import Top
 from gdt.model.parts import Parts
 from gdt.model.sample import Sample
 from gdt.model.seam import Model, Need
 from gdt.model.special import Values
+from gdt.model.sufficient import Statistics
 from gdt.model.sums import IntervalSums
 from gdt.schedule import Intervals, Schedule, checked_times, require_size
 
@@ -176,12 +176,12 @@ class GammaProcess(Parts):
     def _censored(self, sample: Sample) -> np.ndarray:
         return np.zeros(sample.increments.shape, dtype=bool)
 
-    def reduce(self, sample: Sample | IntervalSums, *, by_time: bool = False) -> Cells:
+    def reduce(self, sample: Sample | IntervalSums, *, by_time: bool = False) -> Statistics:
         if isinstance(sample, IntervalSums):
-            return sample._cells()
+            return sample._statistics()
         hidden = self._censored(sample)
-        cells = Cells.of(sample, hidden, by_length=self.stationary and not by_time)
-        return spread.UnitCells.beside(cells, sample, hidden) if self._differs else cells
+        stats = Statistics.of(sample, hidden, by_length=self.stationary and not by_time)
+        return spread.UnitStatistics.beside(stats, sample, hidden) if self._differs else stats
 
     def log_likelihood(self, data: Any) -> Values:
         shape, log_mean = self._increments(data)
@@ -192,30 +192,30 @@ class GammaProcess(Parts):
         alike = gamma.log_density(data, shape, log_mean - np.log(factor)).sum(axis=-1)
         return alike + spread.log_likelihood_gain(*totals, self.unit_spread, factor).sum(axis=-1)
 
-    def _measured_shape(self, data: spread.UnitCells) -> Values:
+    def _measured_shape(self, data: spread.UnitStatistics) -> Values:
         """The shape of each unit's measured wear."""
         return self._unit_shapes(data.sample)
 
-    def _measured_wear(self, data: spread.UnitCells) -> Values:
+    def _measured_wear(self, data: spread.UnitStatistics) -> Values:
         """That wear, in units of 1/rate."""
         if self.stress_on == "size":
             return data.sample.by_unit(self._rates(data.sample) * data.measured)
         return self.rate * data.wear
 
-    def _first_estimate(self, cells: Cells) -> tuple[np.ndarray, bool]:
+    def _first_estimate(self, stats: Statistics) -> tuple[np.ndarray, bool]:
         """The paper's model's (log α, γ), and whether it is exact or only a place to start."""
-        return gamma.estimate(cells), True
+        return gamma.estimate(stats), True
 
-    def _first_under_stress(self, cells: Any) -> tuple[np.ndarray, bool]:
+    def _first_under_stress(self, stats: Any) -> tuple[np.ndarray, bool]:
         """Regress the log rates of all runs on the x's, and fit the paper's model on that clock."""
-        x, wait = stress.scaled(self.links, cells.stress), cells.end - cells.begin
-        count = cells.count.sum(axis=0)
-        rates = (cells.count * cells.log_mean).sum(axis=0) / np.maximum(count, 1) - np.log(wait)
+        x, wait = stress.scaled(self.links, stats.stress), stats.end - stats.begin
+        count = stats.count.sum(axis=0)
+        rates = (stats.count * stats.log_mean).sum(axis=0) / np.maximum(count, 1) - np.log(wait)
         rows = np.sqrt(count)[:, None] * np.column_stack([1 + 0 * wait, x, rates])
         slopes = np.linalg.lstsq(rows[:, :-1], rows[:, -1], rcond=None)[0][1:]
         # Increments of tiny shape have wild logarithms, and so give wild slopes.
         slopes /= max(np.abs(x @ slopes).max() / stress.LARGEST_LOG_FACTOR, 1)
-        felt = replace(cells, begin=0 * wait, end=wait * np.exp(x @ slopes))
+        felt = replace(stats, begin=0 * wait, end=wait * np.exp(x @ slopes))
         point = self._first_estimate(felt)[0]
         if self.stress_on == "size":
             point[:, 0] += np.mean(x @ slopes)
@@ -231,7 +231,7 @@ class GammaProcess(Parts):
         return point if exact else self._in_range(self.climb(data, point).maximum, data)
 
     @np.errstate(all="ignore")
-    def _with_spread(self, data: spread.UnitCells) -> np.ndarray:
+    def _with_spread(self, data: spread.UnitStatistics) -> np.ndarray:
         """Climb from the fit for units that are alike, and return to it if nothing is gained."""
         plain = self.but(unit_spread=0)
         alike = plain.estimate(data)
@@ -256,7 +256,7 @@ class GammaProcess(Parts):
         return scatter.other_starts(self, data.sample, points) if shared else []
 
     @np.errstate(all="ignore")
-    def _in_range(self, points: np.ndarray, data: Cells | Sample) -> np.ndarray:
+    def _in_range(self, points: np.ndarray, data: Statistics | Sample) -> np.ndarray:
         """NaN for a search that has run off to an endless shape, power or spread."""
         found = self.at(points)
         shape = found._increments(data)[0].min(axis=1, keepdims=True)

@@ -67,7 +67,7 @@ def _step(data: Readings, limits: object) -> float:
     return data.resolution or 1e-3 * float(np.abs(data.increments).mean())
 
 
-def require_fittable(model: Model, data: Readings | IntervalSums, cells: Any) -> None:
+def require_fittable(model: Model, data: Readings | IntervalSums, reduced: Any) -> None:
     """Refuse data that are too few, show no wear, or are so smooth that misfit passes for noise."""
     intervals = data.begin.size if isinstance(data, Readings) else int(data.count.sum())
     if intervals < (least := model.fewest_readings):
@@ -86,21 +86,21 @@ def require_fittable(model: Model, data: Readings | IntervalSums, cells: Any) ->
     if model.links:
         stress_checks.require_fittable(model, observed(data))
     if model.start is not None and not np.size(getattr(data, "unaged", ())):
-        cells_seen = np.column_stack([data.end, *([] if data.stress is None else data.stress.T)])
-        if len(np.unique(cells_seen, axis=0)) < 2 + (model.power is not None) + len(model.links):
+        settings = np.column_stack([data.end, *([] if data.stress is None else data.stress.T)])
+        if len(np.unique(settings, axis=0)) < 2 + (model.power is not None) + len(model.links):
             fault = "These times are too few to show the start as well as the path"
             raise ValueError(say(f"{fault}; break some units at time 0, or give `start=`."))
     if isinstance(model, Blurred) and isinstance(data, Readings):
         noise_checks.require_fittable(model, data)
-        if model.noise or cells.side.any():
+        if model.noise or reduced.side.any():
             return
-        cells = rounding.censoring_in_place_of(model).reduce(cells.sample)
-    if cells.count.sum() == 0:
+        reduced = rounding.censoring_in_place_of(model).reduce(reduced.sample)
+    if reduced.count.sum() == 0:
         raise ValueError(
             f"Every increment is below the resolution, {resolution_of(model):g}, so no wear was "
             "measured; check the resolution, or test for longer."
         )
-    if not cells.censored.any() and _all_alike(model, data):
+    if not reduced.censored.any() and _all_alike(model, data):
         raise ValueError(_NO_NOISE.format("every unit has the same increments"))
     if isinstance(data, Readings):
         rate, same = data.increments / (data.end - data.begin), np.diff(data.unit) == 0
@@ -115,8 +115,10 @@ def _all_alike(model: GammaProcess, data: Readings | IntervalSums) -> bool:
         first = data.increments[(data.begin == data.begin[0]) & (data.end == data.end[0])]
         if np.ptp(first) > 1e-4 * first[0]:
             return False
-    cells = model.reduce(observed(data), by_time=True)
-    return bool(np.all((cells.count > 1) & (cells.scatter < cells.count / (2 * LARGEST_SHAPE))))
+    reduced = model.reduce(observed(data), by_time=True)
+    return bool(
+        np.all((reduced.count > 1) & (reduced.scatter < reduced.count / (2 * LARGEST_SHAPE)))
+    )
 
 
 def require_sound(model: Model, sample: Any) -> None:
@@ -152,13 +154,13 @@ def why_no_maximum(model: Model, data: Readings | IntervalSums) -> str:
         unsure = noise_checks.inseparable(data) if model.noise_unit else noise_checks.TOO_NOISY
         return noise_checks.slip(model, data)[0] or say(unsure)
     model = rounding.censoring_in_place_of(model)
-    straight, cells = replace(model, power=None), model.reduce(observed(data))
-    if model.unit_spread and not np.isnan(model.but(unit_spread=0).estimate(cells)).any():
+    straight, reduced = replace(model, power=None), model.reduce(observed(data))
+    if model.unit_spread and not np.isnan(model.but(unit_spread=0).estimate(reduced)).any():
         return say(
             "The spread has no best fit: each unit's readings have almost no scatter, or the units "
             "are too unlike to be one population; check them, or leave out `units_differ`."
         )
-    if model.power is not None and not np.isnan(straight.estimate(cells)).any():
+    if model.power is not None and not np.isnan(straight.estimate(reduced)).any():
         return (
             "The power path has no best fit: the readings are free of noise about such a curve, "
             "or nearly all the wear is in the first or last interval; add readings as measured."
@@ -168,7 +170,7 @@ def why_no_maximum(model: Model, data: Readings | IntervalSums) -> str:
             "The acceleration has no best fit: some level shows no wear, or the readings have no "
             "scatter; test that level for longer, or leave it out with `select=`."
         )
-    if cells.censored.any():
+    if reduced.censored.any():
         return (
             f"The increments scatter by less than the resolution, {resolution_of(model):g}, so α "
             "cannot be estimated; use a finer gauge or longer intervals."

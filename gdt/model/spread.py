@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from gdt.model.cells import Cells
 from gdt.model.sample import Sample
 from gdt.model.special import Values, bisect, excess, q, q_remainder, stirling_gap
+from gdt.model.sufficient import Statistics
 
 LEAST, MOST = 1e-9, 10.0  # a smaller spread is computed as this one; a larger is refused
 _VAST = 1e12
@@ -26,8 +26,8 @@ def delta(spread: Values) -> Values:
 
 
 @dataclass(frozen=True)
-class UnitCells(Cells):
-    """Cells, and what the increments of each unit add up to."""
+class UnitStatistics(Statistics):
+    """The statistics, and what the increments of each unit add up to."""
 
     sample: Sample  # with no run
     hidden: np.ndarray  # runs × increments: whether each is censored
@@ -35,11 +35,11 @@ class UnitCells(Cells):
     wear: np.ndarray  # runs × units: the sum of those that were measured
 
     @classmethod
-    def beside(cls, cells: Cells, sample: Sample, hidden: np.ndarray) -> UnitCells:
-        """Add a sample's totals to its cells."""
+    def beside(cls, stats: Statistics, sample: Sample, hidden: np.ndarray) -> UnitStatistics:
+        """Add a sample's totals to its statistics."""
         seen, blank = np.where(hidden, 0.0, sample.increments), sample[np.arange(0)]
         totals = {"measured": seen, "wear": sample.by_unit(seen)}
-        return cls(**vars(cells), sample=blank, hidden=hidden, **totals)
+        return cls(**vars(stats), sample=blank, hidden=hidden, **totals)
 
 
 def log_likelihood_gain(shape: Values, wear: Values, spread: Values, factor: Values) -> Values:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from gdt.display import Tabular
 from gdt.errors import numbers, require
-from gdt.model.cells import Cells, sort_into_cells
 from gdt.model.sample import Sample
+from gdt.model.sufficient import Statistics, sort_by_interval
 from gdt.readings import Readings
 from gdt.schedule import Groups, Schedule
 
@@ -75,14 +75,14 @@ class IntervalSums(Tabular):
             raise ValueError("A tie has no logarithm, nor has a fall; fit the readings themselves.")
         if readings.stress is not None or not readings.start_known:
             raise ValueError("Sums show no stress or unknown start; fit the readings themselves.")
-        order, begin, end, count = sort_into_cells(readings.begin, readings.end)
+        order, begin, end, count = sort_by_interval(readings.begin, readings.end)
         increments, first = readings.increments[order], np.cumsum(count) - count
         total, log_total = np.add.reduceat([increments, np.log(increments)], first, axis=1)
         return cls(begin=begin, end=end, count=count, total=total, log_total=log_total)
 
-    def _cells(self) -> Cells:
+    def _statistics(self) -> Statistics:
         scatter, log_mean = np.maximum(self._scatter(), 0)[None], np.log(self.total / self.count)
-        return Cells(
+        return Statistics(
             self.begin, self.end, self.count[None], log_mean[None], scatter, 0 * scatter, None
         )
 

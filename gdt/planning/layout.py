@@ -63,7 +63,7 @@ class Kind:
         return not (self.spans or self.destructive or self.compromise)
 
     @property
-    def whole(self) -> bool:
+    def whole_counts(self) -> bool:
         """If not, the units may be fractions, and so may inspections whose order is free."""
         return bool(self.integer or self.limits.time_step or not self.plain)
 
@@ -227,7 +227,7 @@ class Layout:
         # Units that the money has set may miss their limit by rounding error.
         nearest = self.units.round()
         counts = np.where(np.abs(self.units - nearest) < ROUNDING * nearest, nearest, self.units)
-        counts = counts if self.kind.whole else np.maximum(counts, self.limits.min_units)
+        counts = counts if self.kind.whole_counts else np.maximum(counts, self.limits.min_units)
         for i in np.flatnonzero(counts):
             stress = None if plan.stress is None else plan.stress[0, i, 0]
             if self.kind.destructive:

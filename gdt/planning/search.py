@@ -37,7 +37,7 @@ _MOST_TUNED = 150  # layouts in one pass
 
 def best_layout(score: Score, kind: Kind, start: Layout | None = None) -> Layout:
     """The best found. `start`, the answer for a similar budget, saves the first pass."""
-    if start and kind.whole:
+    if start and kind.whole_counts:
         start = replace(start, kind=kind)
         near = _climb(score, [start, *rounded(start, start.affordable)], whole=True)
         if near.score < np.inf:
@@ -49,7 +49,7 @@ def best_layout(score: Score, kind: Kind, start: Layout | None = None) -> Layout
         least = shares.score - 0.01 * (shares.groups > 1)
         if least >= min((layout.score for layout in found), default=np.inf):
             break
-        if not kind.whole:
+        if not kind.whole_counts:
             found.append(with_fractions(score, shares))
         elif whole := _near_whole(score, shares):
             found.append(_climb(score, whole, whole=True, seen=seen))
@@ -83,7 +83,9 @@ def _why_none(kind: Kind, readings: int) -> str:
 
 def retuned(score: Score, kind: Kind, layout: Layout) -> Layout | None:
     """The same whole numbers under another budget, if it can afford them."""
-    found = on_time_grid(score, Tuner(score, replace(layout, kind=kind), kind.whole).tuned(1e-9))
+    found = on_time_grid(
+        score, Tuner(score, replace(layout, kind=kind), kind.whole_counts).tuned(1e-9)
+    )
     return found if found.score < np.inf else None
 
 
@@ -102,7 +104,7 @@ def _in_shares(score: Score, sets: list[list[Layout]]) -> list[Layout]:
     found = [_climb(score, x, whole=False, seen=seen if x[0].kind.plain else None) for x in sets]
     # A start with another number of inspections may lose less by rounding.
     sizes = {x.visits for x in found}
-    found += [x for x, *_ in sets if x.kind.plain and x.kind.whole and x.visits not in sizes]
+    found += [x for x, *_ in sets if x.kind.plain and x.kind.whole_counts and x.visits not in sizes]
     distinct = {round(x.score, 5): x for x in sorted(found, reverse=True) if x.score < np.inf}
     return sorted(distinct.values())
 
@@ -124,7 +126,7 @@ def finished(score: Score, free: Layout) -> Design:
         best = min(_climb_on_settings(score, start) for start in _beside_use(best))
     if not (score.stationary or kind.periodic or kind.destructive or kind.limits.time_step):
         best = loosened(best)
-    if kind.whole:
+    if kind.whole_counts:
         best = min(best, on_time_grid(score, Tuner(score, best, whole=True).tuned(1e-13)))
     elif not score.stationary:
         best = with_fractions(score, best)

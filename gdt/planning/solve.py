@@ -174,7 +174,7 @@ def _by_closed_form(model: Model, problem: Problem, kind: Kind) -> Optimum | Non
     """None where the test or the model is not one that `theorems/` covers."""
     criterion, limits = problem.criterion, kind.limits
     if kind.plain:
-        return proved_optimum(model, criterion, limits, problem.schedule, kind.whole)
+        return proved_optimum(model, criterion, limits, problem.schedule, kind.whole_counts)
     if len(kind.spans) == 1 and not (kind.stepped or kind.destructive or kind.compromise):
         return best_two_levels(model, criterion, limits, kind.periodic, kind.spans[0].settings())
     return None

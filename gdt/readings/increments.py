@@ -69,7 +69,7 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
         destructive=options.layout == "destructive",
         unaged=series.unaged,
         start_known=series.start_known,
-        _clock=series.clock._replace(zero=series.clock.zero[series.unit[first]]),
+        _timeline=series.timeline._replace(zero=series.timeline.zero[series.unit[first]]),
         _planned=table.schedule or {},
         _marks=Marks(
             series.repeats,

@@ -28,7 +28,7 @@ class Marks(NamedTuple):
     unaged_side: Floats | int = 0  # `side`, for the units that were broken at time 0
 
 
-class Clock(NamedTuple):
+class Timeline(NamedTuple):
     """How the file's own times, or its dates in seconds, become times since each unit's start."""
 
     zero: Floats  # each unit's time 0, or one for all
@@ -114,7 +114,7 @@ class Readings(Tabular):
     unaged: Floats = field(default_factory=lambda: np.zeros(0))
     start_known: bool = True
     _marks: Marks | None = None
-    _clock: Clock = field(default_factory=lambda: Clock(np.zeros(1)))
+    _timeline: Timeline = field(default_factory=lambda: Timeline(np.zeros(1)))
     _planned: dict[str, Any] = field(default_factory=dict)  # a sheet's link, use and stress_on
 
     def __post_init__(self) -> None:
@@ -203,7 +203,7 @@ class Readings(Tabular):
     @property
     def origin(self) -> Floats:
         """Each unit's time 0 on the file's own clock, or 0 if the file has dates."""
-        return np.zeros_like(self._clock.zero) if self._clock.dates else self._clock.zero
+        return np.zeros_like(self._timeline.zero) if self._timeline.dates else self._timeline.zero
 
     def paths(self) -> Iterator[tuple[str, Floats, Floats]]:
         """Yield each unit's name, its times and its degradation so far, both from 0."""
@@ -214,7 +214,8 @@ class Readings(Tabular):
 
     def _place(self, unit: int, time: float) -> str:
         """Name a reading as the file does."""
-        return f"unit {short(self.labels[unit])} {self._clock.moment(self._clock.when(unit, time))}"
+        moment = self._timeline.moment(self._timeline.when(unit, time))
+        return f"unit {short(self.labels[unit])} {moment}"
 
     def threshold(self, fails_at: float | str) -> float:
         """Return the degradation that takes a unit from the mean start to the level `fails_at`.
@@ -272,10 +273,10 @@ class Readings(Tabular):
         start += "" if self.start_known else " as a first guess; the fit estimates it"
         if self.origin.any():
             start += f", at time {listing(np.unique(self.origin), '{:g}'.format, 3)}"
-        when = self._clock.when(self.unit, self.end)
+        when = self._timeline.when(self.unit, self.end)
         times = f"at times {when.min():g} to {when.max():g}"
-        if self._clock.dates:
-            times = f"{self._clock.text(when.min())} to {self._clock.text(when.max())}"
+        if self._timeline.dates:
+            times = f"{self._timeline.text(when.min())} to {self._timeline.text(when.max())}"
             times += f" (times {self.end.min():g} to {self.end.max():g})"
         stresses = [
             ("stress", f'"{each["name"]}" at {listing(each["levels"], "{:g}".format)}')

@@ -8,7 +8,7 @@ from scipy.special import stdtr
 from gdt.readings.cells import fold
 from gdt.readings.grid import Floats, Ints
 from gdt.readings.options import ReadingsError, count, listing, short
-from gdt.readings.series import Series, on_the_clock
+from gdt.readings.series import Series, on_timeline
 
 
 def restart(series: Series) -> None:
@@ -16,24 +16,24 @@ def restart(series: Series) -> None:
     grid, options, dated = series.grid, series.options, series.dated
     series.when = grid.values(series.time_cell)
     if options.start_time is not None:
-        early = series.when < on_the_clock("start_time", options.start_time, dated)
+        early = series.when < on_timeline("start_time", options.start_time, dated)
         if not np.any(series.taken & ~early):
             raise ReadingsError("There is no reading so late", "give an earlier `start_time=`.")
         left_out = count(int(np.sum(early & series.taken)), "reading")
         series.notes.append(f"Left out {left_out} before {short(options.start_time)}.")
         series.keep(~early)
-    clock, taken = series.when, series.taken
+    moments, taken = series.when, series.taken
     events = [item.rpartition("=") for item in options.replaced_at if fold(item) != "none"]
     owner, names = series.unit.copy(), list(series.labels)
-    times = [(on_the_clock("replaced_at", when, dated), name) for name, _, when in events]
+    times = [(on_timeline("replaced_at", when, dated), name) for name, _, when in events]
     for time, name in sorted(set(times)):
         before = len(series.labels)
         for unit in [n for n, label in enumerate(names) if fold(name) in ("", fold(label))]:
-            later = np.flatnonzero((owner == unit) & (clock >= time))
+            later = np.flatnonzero((owner == unit) & (moments >= time))
             if not (read := later[taken[later]]).size:
                 continue
             # Of two readings at the time of the change, the first is the old part's.
-            then = read[clock[read] == clock[read].min()]
+            then = read[moments[read] == moments[read].min()]
             later = np.setdiff1d(later, then[:-1] if len(then) == 2 else [])
             series.unit[later] = len(series.labels)
             series.renewed.append(len(series.labels))
@@ -74,10 +74,10 @@ def refuse_replacements(series: Series) -> None:
     if not (found := np.flatnonzero(jumps & (np.abs(steps) > least))).size:
         return
     times, jumped = np.unique(series.when[found]), series.changes(found)
-    events = [series.clock.text(time, typed=False) for time in times]
+    events = [series.timeline.text(time, typed=False) for time in times]
     if found.size < times.size * first.sum():
         names = [short(series.labels[unit], 200) for unit in series.unit[found[:20]]]
-        when = [series.clock.text(time, typed=False) for time in series.when[found[:20]]]
+        when = [series.timeline.text(time, typed=False) for time in series.when[found[:20]]]
         events = [f"{name}={time}" for name, time in zip(names, when, strict=True)]
     raise ReadingsError(
         f"Parts look replaced, since readings jump back to about their start: {jumped}",
@@ -127,10 +127,10 @@ def _report_turn(series: Series, index: Ints, turn: int, sign: int) -> None:
         )
     cause = (
         f"The units all {early} at first, and {late} only after the reading "
-        f"{series.clock.moment(time)}, as in a burn-in"
+        f"{series.timeline.moment(time)}, as in a burn-in"
     )
     instead = "" if series.options.start in (None, "first") else ", in place of `start=`,"
     remedy = f'give `start_time="{{}}"`{instead} to count wear from then.'
     if series.options.start_time is None:
-        raise ReadingsError(cause, remedy, series.clock.text(time, typed=False))
-    series.notes.warn(cause, remedy, series.clock.text(time, typed=False))
+        raise ReadingsError(cause, remedy, series.timeline.text(time, typed=False))
+    series.notes.warn(cause, remedy, series.timeline.text(time, typed=False))

@@ -9,7 +9,7 @@ import numpy as np
 from gdt.errors import bad, say
 from gdt.readings.cells import DATE, MISSED, NUMBER, parse
 from gdt.readings.grid import Floats, Grid, Ints, Mask
-from gdt.readings.model import Clock
+from gdt.readings.model import Timeline
 from gdt.readings.options import SECONDS_IN, SIGNS, NeedsNoise, ReadingsError, count, listing, short
 from gdt.readings.table import Column, Table
 
@@ -28,7 +28,7 @@ class Series:
     when: Floats  # the time as the file gives it, or a date in seconds
     level: Floats
     repeats: Floats
-    clock: Clock
+    timeline: Timeline
     # What else the steps find, for `Readings` and its `Marks`.
     raw: Floats | None = None  # the readings, if `level` also holds means of them
     unaged = unaged_side = np.zeros(0)
@@ -76,7 +76,7 @@ class Series:
     @property
     def time(self) -> Floats:
         """The time since each unit's start."""
-        return (self.when - self.clock.zero[self.unit]) / self.clock.step
+        return (self.when - self.timeline.zero[self.unit]) / self.timeline.step
 
     @property
     def first(self) -> Mask:
@@ -94,9 +94,9 @@ class Series:
         """Each reading's change from its unit's first."""
         return self.level - self.level[self.first][np.cumsum(self.first) - 1]
 
-    def start_clocks(self, index: Mask) -> None:
+    def start_timelines(self, index: Mask) -> None:
         """Make these readings their units' time 0."""
-        self.clock.zero[self.unit[index]] = self.when[index]
+        self.timeline.zero[self.unit[index]] = self.when[index]
 
     def names(self, index: Ints) -> str:
         """Name the units of these readings."""
@@ -104,7 +104,7 @@ class Series:
 
     def name(self, unit: int, when: float) -> str:
         """Name a unit and a moment as the file does."""
-        return f"unit {short(self.labels[unit])} {self.clock.moment(when)}"
+        return f"unit {short(self.labels[unit])} {self.timeline.moment(when)}"
 
     def places(self, index: Ints, most: int = 5) -> str:
         """Name readings by their units and times."""
@@ -120,7 +120,7 @@ class Series:
         return listing(index, change, most)
 
 
-def on_the_clock(name: str, value: object, dated: bool = True) -> float:
+def on_timeline(name: str, value: object, dated: bool = True) -> float:
     """Return an option that is a time in the file: a number, or a date in seconds."""
     cell = parse(value)
     if cell.kind != (DATE if dated else NUMBER) or np.isnan(cell.first):
@@ -148,18 +148,19 @@ def read_numbers(cells: Series) -> Series:
         )
     series.level, series.repeats = grid.values(series.cell), np.ones(len(codes))
     series.side = np.where(grid.side[series.cell], grid.side[series.cell], series.side)
-    series.clock = Clock(np.zeros(len(series.labels)))
+    series.timeline = Timeline(np.zeros(len(series.labels)))
     if dated:
         seconds, where = np.unique(series.when.round(), return_index=True)
         typed = [grid.shown(code).removesuffix(" 00:00:00") for code in codes[where]]
         dates = dict(zip(seconds.tolist(), typed, strict=True))
-        series.clock = Clock(series.clock.zero, SECONDS_IN[series.options.date_unit], dates)
+        step = SECONDS_IN[series.options.date_unit]
+        series.timeline = Timeline(series.timeline.zero, step, dates)
     elif series.options.start_date is not None:
         raise ReadingsError("The times are not dates", "leave out `start_date=`.")
     series.keep(np.lexsort((series.when, series.unit)))
     if dated:
         _elapse(series)
-    series.start_clocks(series.first & np.isin(series.unit, series.renewed))
+    series.start_timelines(series.first & np.isin(series.unit, series.renewed))
     return series
 
 
@@ -201,12 +202,12 @@ def _odd_units(grid: Grid, codes: Ints) -> Mask:
 def _elapse(series: Series) -> None:
     first, options = series.first, series.options
     if options.start_date is not None:
-        series.clock.zero[:] = on_the_clock("start_date", options.start_date)
+        series.timeline.zero[:] = on_timeline("start_date", options.start_date)
         since = short(options.start_date)
         if np.any(series.time < 0):
             raise ReadingsError(f"There are readings before {since}", "check `start_date=`.")
     else:
-        series.start_clocks(first)
+        series.start_timelines(first)
         since = "each unit's first reading"
         second = series.when[~first].min(initial=np.inf)
         late = np.flatnonzero(

@@ -27,7 +27,7 @@ def set_start(series: Series) -> None:
             'give `layout="destructive"` if each row is a different unit, or a level as `start=`.',
         )
     if options.start == "first":
-        series.start_clocks(first)
+        series.start_timelines(first)
         series.notes.append("Each unit's first reading is its start, and its time 0.")
         return
     at_zero = series.time == 0
@@ -52,7 +52,7 @@ def set_start(series: Series) -> None:
     if lacking.size:
         series.keep(np.insert(np.arange(len(first)), lacking, lacking))
         added = lacking + np.arange(lacking.size)
-        series.when[added], series.level[added] = series.clock.zero[series.unit[added]], start
+        series.when[added], series.level[added] = series.timeline.zero[series.unit[added]], start
         series.side[added] = series.repeats[added] = 0
 
 

@@ -10,7 +10,7 @@ from gdt.readings import headings
 from gdt.readings.cells import NUMBER, TEXT, fold
 from gdt.readings.grid import Floats, Ints, Mask
 from gdt.readings.options import ReadingsError, listing
-from gdt.readings.series import Series, on_the_clock
+from gdt.readings.series import Series, on_timeline
 from gdt.readings.table import pairs
 
 _DEGREES = re.compile(r"(?:°|º|deg(?:rees?)?\.?|o(?=[cfk]$)) ?")
@@ -24,7 +24,7 @@ def read_stress(series: Series) -> None:
     np.fmin.at(earliest, series.unit, time)
     at_start = time == (earliest[series.unit] if series.dated or options.start == "first" else 0)
     if options.start_date is not None:
-        at_start = time == on_the_clock("start_date", options.start_date)
+        at_start = time == on_timeline("start_date", options.start_date)
     for column, name in series.table.stresses.items():
         codes = column.at(series.row)
         columns.append(levels := _levels(series, codes, name))

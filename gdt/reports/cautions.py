@@ -165,7 +165,7 @@ def _gauge(problem: Problem, design: Design) -> list[str]:
     if best and value > _MATTERS * best.objective:
         effect += " and would change the plan"
         if not problem.uncertainty:
-            effect += f", to {wording.whole(best.design, 3)}"
+            effect += f", to {wording.in_full(best.design, 3)}"
     return [say(f"{effect}; {remedy}")]
 
 

@@ -174,7 +174,7 @@ class Report(Tabular):
             where = " at the planning values" if problem.uncertainty else ""
             rows.append(("efficiency", f"{self.efficiency:.1%} of the best plan's{where}"))
             best = plan.design
-            details = f"at {wording.times(best)}" if best._plain else wording.whole(best)
+            details = f"at {wording.times(best)}" if best._plain else wording.in_full(best)
             rows.append(("best plan", f"{self._brief(plan)}; {details}"))
         if plan:
             rows += self._about_search(plan)
@@ -184,7 +184,7 @@ class Report(Tabular):
             safer = "equal intervals lose little, and do better if the model is wrong"
             rows.append(("safer", say(f'{safer}: give `schedule="periodic"`')))
         if self.compromise:
-            details = wording.whole(self.compromise.design)
+            details = wording.in_full(self.compromise.design)
             rows.append(("if compromise", f"{self._compared(self.compromise)}; {details}"))
         return rows + [("warning", message) for message in self.warnings]
 

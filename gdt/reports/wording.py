@@ -28,7 +28,7 @@ def groups(design: Design, digits: int = 6) -> list[str]:
     return [group._in_words(times(group, digits)) for group in design.groups]
 
 
-def whole(design: Design, digits: int = 6) -> str:
+def in_full(design: Design, digits: int = 6) -> str:
     """Describe all that a lab needs to know of a design, on one line."""
     if design._plain:
         return f"{design.units:,} units at {times(design, digits)}"

@@ -97,10 +97,10 @@ class _Search:
 
     def allowed(self, low: Values, high: Values, split: Values, n: Values, m: Values) -> Grids:
         """The nearest whole designs that can be afforded."""
-        top, n = self.settings.size - 1, _whole(n, 2, self.most_units)
-        m = _whole(m, 1, round_down(self.limits.most_inspections(n)))
-        low, high = _whole(low, 0, top - 1).astype(int), _whole(high, 1, top).astype(int)
-        return Grids(low, high, _whole(split, 1, n - 1), n, m)
+        top, n = self.settings.size - 1, _round(n, 2, self.most_units)
+        m = _round(m, 1, round_down(self.limits.most_inspections(n)))
+        low, high = _round(low, 0, top - 1).astype(int), _round(high, 1, top).astype(int)
+        return Grids(low, high, _round(split, 1, n - 1), n, m)
 
     def best(self, grids: Grids) -> tuple[np.ndarray, np.ndarray]:
         """The least loss in each grid, and a row of its five numbers."""
@@ -120,7 +120,7 @@ class _Search:
         )
         top, m = self.settings.size - 1, np.rint(self.limits.most_inspections(2.0) ** often)
         most = replace(self.limits, max_units=np.inf).units(m, m * self.step)
-        n = _whole(size * most, 2, self.most_units)
+        n = _round(size * most, 2, self.most_units)
         return self.allowed(low * top, high * top, split * n, n, m)
 
     def around(self, centres: np.ndarray, strides: np.ndarray) -> Grids:
@@ -135,7 +135,7 @@ class _Search:
             np.where(many, limits.units(m, duration) + far * by.units, n),
             np.where(many, m, limits.inspections(n, duration, 0) + far * by.inspections),
         )
-        split = at.high_units * _whole(n, 2, self.most_units) / at.units + split * by.high_units
+        split = at.high_units * _round(n, 2, self.most_units) / at.units + split * by.high_units
         return self.allowed(at.low + low * by.low, at.high + high * by.high, split, n, m)
 
     def run(self) -> Optimum | None:
@@ -167,5 +167,5 @@ class _Search:
         )
 
 
-def _whole(x: Values, least: Values, most: Values) -> Values:
+def _round(x: Values, least: Values, most: Values) -> Values:
     return np.maximum(np.minimum(np.rint(x), most), least)

@@ -11,7 +11,7 @@ from gdt.model.sample import Sample
 from gdt.model.stress import steps
 
 
-def sort_into_cells(
+def sort_by_interval(
     begin: np.ndarray, end: np.ndarray, *keys: np.ndarray
 ) -> tuple[np.ndarray, ...]:
     """The order that brings equal intervals together, and each one's begin, end and size.
@@ -29,10 +29,10 @@ def sort_into_cells(
 
 
 @dataclass(frozen=True)
-class Cells:
-    """Sufficient statistics. A cell holds the increments over one interval of time.
+class Statistics:
+    """Sufficient statistics of the increments over each distinct interval of time.
 
-    `begin` and `end` have one entry a cell. The other arrays are runs × cells. Logarithms
+    `begin` and `end` have an entry for each. The other arrays are runs × intervals. Logarithms
     survive shapes so small that increments underflow, and `scatter` survives shapes so large
     that it would cancel if it were taken from the sums afterwards.
     """
@@ -43,11 +43,11 @@ class Cells:
     log_mean: np.ndarray  # log of their mean z̄; 0 where there is none
     scatter: np.ndarray  # Σ log(z̄ / z) over them
     censored: np.ndarray  # increments known only to be small
-    stress: np.ndarray | None  # cells × stresses
+    stress: np.ndarray | None  # intervals × stresses
 
     @classmethod
-    def of(cls, sample: Sample, censored: np.ndarray, *, by_length: bool) -> Cells:
-        """Reduce a sample. With `by_length`, intervals of one length share a cell."""
+    def of(cls, sample: Sample, censored: np.ndarray, *, by_length: bool) -> Statistics:
+        """Reduce a sample. With `by_length`, intervals of one length count as the same."""
         begin, end = sample.begin, sample.end
         if by_length:  # evenly spaced times differ in their last digits
             digits, power = np.frexp(end - begin)
@@ -55,7 +55,7 @@ class Cells:
         keys = [] if sample.stress is None else list(sample.stress.T)
         if steps(sample) and not by_length:  # an increment depends on its unit's whole past
             keys = [sample.unit]
-        order, begin, end, sizes = sort_into_cells(begin, end, *keys)
+        order, begin, end, sizes = sort_by_interval(begin, end, *keys)
         first, below, logs = np.cumsum(sizes) - sizes, censored[:, order], sample.logs[:, order]
         hidden = np.add.reduceat(below, first, axis=1, dtype=float)
         count = sizes - hidden
