@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, logsumexp
 
 import gdt
 from gdt.design import schedules
@@ -114,3 +114,29 @@ def test_a_unit_may_end_at_a_limit(cells, alpha):
         rounded = (np.abs(level - value) < 0.05) / 0.1
         matches = matches * {"<": level < value, ">": level > value}.get(cell[0], rounded)
     assert found == pytest.approx(np.log(matches.mean()), abs=0.03)
+
+
+def log_likelihood_below_1(process, ends):
+    """That of one unit whose every increment is censored at a resolution of 1."""
+    readings = gdt.Readings.from_paths(ends, [np.cumsum(np.full(len(ends), 0.5))])
+    return gdt.log_likelihood(process, readings, resolution=1)
+
+
+@given(log_uniform(0.05, 2000), st.floats(-1, 1), log_uniform(0.02, 1.5))
+def test_one_censored_increment_follows_the_beta_prime_law(alpha, gamma, spread):
+    process, delta = gdt.GammaProcess(alpha=alpha, gamma=gamma, unit_spread=spread), spread**-2
+    expected = stats.betaprime.logcdf(process.rate / delta, alpha, delta)
+    assert log_likelihood_below_1(process, [1]) == pytest.approx(expected, abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("alpha", "gamma", "spread"), [(176, 0, 0.6), (190, -0.4, 0.5), (100, 1.5, 0.13), (2, 2, 0.7)]
+)
+def test_a_unit_may_be_censored_throughout(alpha, gamma, spread):
+    """Smooth wear is below the resolution for every rate up to a cliff, and then for none."""
+    process = gdt.GammaProcess(alpha=alpha, gamma=gamma, unit_spread=spread)
+    ends, own = np.cumsum([1, 1, 1, 1, 1, 0.5, 0.1]), np.linspace(1e-3, 30, 60_000)
+    logs = stats.gamma.logcdf(process.rate * own, alpha * np.diff(ends, prepend=0)[:, None]).sum(0)
+    logs += stats.gamma.logpdf(own, spread**-2, scale=spread**2)
+    expected = logsumexp(logs) + np.log(own[1] - own[0])
+    assert log_likelihood_below_1(process, ends) == pytest.approx(expected, abs=2e-3)

@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import scipy  # loads a slow submodule only when it is first used
-from scipy.special import hyp1f1
 
 from gdt.errors import say
-from gdt.model import gamma, spread
-from gdt.model.incomplete_gamma import probability_below, tail_moments
+from gdt.model import gamma, own_rate, spread
+from gdt.model.incomplete_gamma import log_below, tail_moments
 from gdt.model.process import GammaProcess
 from gdt.model.sample import Sample
 from gdt.model.seam import Model
-from gdt.model.special import Values, excess, stirling_gap
+from gdt.model.special import Values
 from gdt.model.sufficient import Statistics
 from gdt.schedule import Intervals
 
 _ONE_STEP = 1 - 1e-6  # an increment of exactly one step can fall just short in floating point
 _KNOTS = 500
-_NODES = np.polynomial.hermite_e.hermegauss(16)
 
 
 def censored(sample: Sample, resolution: float | None) -> np.ndarray:
@@ -56,11 +52,7 @@ class Gauged(GammaProcess):
         return rows.by_unit(self._increments(rows)[0] * ~data.hidden)
 
     def _hidden_in_units(self, data: spread.UnitStatistics) -> Values:
-        """The log chance of each unit's censored increments, given its measured ones.
-
-        Those leave W a gamma variable. The mean over it is a Gauss-Hermite sum in log W, centred
-        where the censored increments move it to.
-        """
+        """The log chance of each unit's censored increments, given its measured ones."""
         rows, alone = data.sample, np.minimum(spread.delta(self.unit_spread), 1e10)
         shape, log_mean = self._increments(rows)
         shape, log_mean, some = np.broadcast_arrays(shape, log_mean, data.hidden)
@@ -69,19 +61,8 @@ class Gauged(GammaProcess):
         mode = np.log(known / (alone + self._measured_wear(data))).ravel()
         shape, log_ratio = shape[some], np.log(self.resolution) - log_mean[some] + mode[owner]
         units, owner = np.unique(owner, return_inverse=True)
-        result, known = np.zeros(known.shape), known.ravel()[units]
-
-        def total(function: Callable[..., Values], shift: Values) -> Values:
-            return np.bincount(owner, function(shape, log_ratio + shift[owner]), units.size)
-
-        pull = total(log_below_slope, np.log1p(total(log_below_slope, 0 * known) / known))
-        centre, width = np.log1p(pull / known), (known + pull) ** -0.5
-        terms = []
-        for node, weight in zip(*_NODES, strict=True):
-            shift = centre + node * width
-            density = math.log(weight) + node**2 / 2 - known * excess(shift)
-            terms.append(density + total(log_below, shift))
-        result.flat[units] = np.logaddexp.reduce(terms) + stirling_gap(known) + np.log(width)
+        result = np.zeros(known.shape)
+        result.flat[units] = own_rate.log_all_below(known.ravel()[units], owner, shape, log_ratio)
         return result
 
     def _first_estimate(self, stats: Statistics) -> tuple[np.ndarray, bool]:
@@ -159,25 +140,6 @@ def _spline(cut: float) -> np.ndarray:
     shape = np.exp(centre + np.sinh(np.linspace(-reach, reach, _KNOTS)) / stretch)
     entries = tail_moments(shape, cut).information.reshape(-1, 4)[:, [0, 1, 3]]
     return scipy.interpolate.CubicSpline(np.arange(_KNOTS), entries / _sizes(shape)).c
-
-
-def log_below(shape: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
-    """log P(Z < r) for a gamma increment, where `log_ratio` is log(r / E Z)."""
-    log_cut = np.log(shape) + log_ratio
-    below = probability_below(shape, np.exp(np.clip(log_cut, -700, 700)))
-    far = (below < 1e-280) | (log_cut < -600)
-    result = np.log(np.where(far, 1.0, below))
-    if far.any():
-        # P or its argument underflows, so take the logarithm of Kummer's series term by term.
-        k = shape[far]
-        series = hyp1f1(1.0, k + 1, np.exp(log_cut[far]))
-        result[far] = stirling_gap(k) - k * excess(log_ratio[far]) + np.log(series / k)
-    return result
-
-
-def log_below_slope(shape: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
-    """The derivative of `log_below` in `log_ratio`."""
-    return np.exp(stirling_gap(shape) - shape * excess(log_ratio) - log_below(shape, log_ratio))
 
 
 def rounded(sample: Sample, step: float) -> Sample:

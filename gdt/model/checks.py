@@ -10,8 +10,9 @@ from scipy.special import chdtrc, fdtrc, ndtri
 
 from gdt.display import Tabular
 from gdt.model import rounding, stress, stress_checks
-from gdt.model.censoring import censored, log_below_slope
+from gdt.model.censoring import censored
 from gdt.model.gauge import noise_of, resolution_of
+from gdt.model.incomplete_gamma import log_below_slope
 from gdt.model.noise import Blurred
 from gdt.model.process import GammaProcess
 from gdt.model.sample import Sample

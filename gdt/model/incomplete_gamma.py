@@ -1,7 +1,7 @@
-"""Moments of the gamma distribution's score over one tail.
+"""The gamma distribution's tails, where SciPy lacks them: their logarithms and their derivatives.
 
 SciPy has no derivative of the incomplete gamma function in its shape. Both the gradient of a
-lifetime quantile and the information in a censored increment need it, so they share this
+lifetime quantile and the information in a censored increment need it, so they share one
 quadrature. It works in the orthogonal parameters (log shape, log mean), where nothing cancels.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from gdt.model.special import Values, log_minus_digamma, q, stirling_gap
+from gdt.model.special import Values, excess, log_minus_digamma, q, stirling_gap
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 _DEPTH = 45.0  # the integral stops where the density has fallen by e⁻⁴⁵
@@ -85,3 +85,22 @@ def probability_below(shape: Values, cut: Values) -> Values:
     if np.max(shape, initial=0) < 1e5:
         return special.gammainc(shape, cut)
     return tail_moments(shape, cut).below
+
+
+def log_below(shape: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
+    """log P(Z < r) for a gamma increment, where `log_ratio` is log(r / E Z)."""
+    log_cut = np.log(shape) + log_ratio
+    below = probability_below(shape, np.exp(np.clip(log_cut, -700, 700)))
+    far = (below < 1e-280) | (log_cut < -600)
+    result = np.log(np.where(far, 1.0, below))
+    if far.any():
+        # P or its argument underflows, so take the logarithm of Kummer's series term by term.
+        k = shape[far]
+        series = special.hyp1f1(1.0, k + 1, np.exp(log_cut[far]))
+        result[far] = stirling_gap(k) - k * excess(log_ratio[far]) + np.log(series / k)
+    return result
+
+
+def log_below_slope(shape: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
+    """The derivative of `log_below` in `log_ratio`."""
+    return np.exp(stirling_gap(shape) - shape * excess(log_ratio) - log_below(shape, log_ratio))

@@ -1,7 +1,8 @@
-"""The average over a unit's own rate factor W, where a gauge blurs the wear that would show it.
+"""The average over a unit's own rate factor W, where a gauge hides the wear that would show it.
 
-Each term of the average is a run of the filter, so there must be few. They are placed by a gamma
-law that is close to what the unit's readings say of W.
+With noise or rounding, each term of the average is a run of the filter, so there must be few.
+They are placed by a gamma `Law` that is close to what the unit's readings say of W.
+With censored increments a term is cheap, and `log_all_below` can afford enough for any case.
 """
 
 from __future__ import annotations
@@ -12,7 +13,11 @@ import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import log_ndtr
 
+from gdt.model.incomplete_gamma import log_below, log_below_slope
 from gdt.model.special import Values, excess, stirling_gap
+
+_NODES = 32
+_DEPTH = 16.0  # the sum stops where its terms have fallen by e⁻¹⁶
 
 
 class Law(NamedTuple):
@@ -56,3 +61,40 @@ class Law(NamedTuple):
         own = log_weights + stirling_gap(shape) - shape * excess(steps)
         whole = np.logaddexp.reduce(own, axis=-1, keepdims=True)
         return np.exp(logs), log_weights + stirling_gap(prior) - prior * excess(logs) - whole
+
+
+def log_all_below(
+    known: np.ndarray, owner: np.ndarray, shape: np.ndarray, log_ratio: np.ndarray
+) -> np.ndarray:
+    """For each unit, log E Π P(Z < r | W), where W has mean 1 and the shape `known`.
+
+    The other arguments have an entry for each Z: its unit, and those of `log_below` at W = 1.
+    In s = log W the integrand is log-concave. But if the wear is smooth, its left side is a cliff,
+    so the nodes crowd there and spread out as a sinh.
+    """
+
+    def total(values: np.ndarray) -> np.ndarray:
+        return np.bincount(owner, values, known.size)
+
+    # The cliff is where the slope is that of a bell, 2.5 deviations out. Newton's method in W
+    # climbs there from the left. A fixed number of steps keeps the result smooth, for a search.
+    steep = known / np.sqrt(1.2 + known / 6)
+    factor = 1 - steep / known
+    for _ in range(6):
+        edge = np.log(factor)
+        each = log_below_slope(shape, at := log_ratio + edge[owner])
+        pull, bend = total(each), total(each * np.clip(each + shape * np.expm1(at), 0, None))
+        sharpness = known * factor + bend
+        factor = factor * (1 + np.maximum(known * (1 - factor) + pull - steep, 0) / sharpness)
+
+    depth = _DEPTH / (known + pull)
+    right = np.log1p(pull / known) + np.log1p(depth + np.sqrt(2 * depth)) - edge
+    width = 2 / np.sqrt(1 + sharpness)
+    low, high = np.arcsinh(-_DEPTH / steep / width), np.arcsinh(right / width)
+    terms = []
+    for place in np.linspace(low, high, _NODES):
+        s = edge + width * np.sinh(place)
+        chance = total(log_below(shape, log_ratio + s[owner]))
+        terms.append(chance - known * excess(s) + np.log(np.cosh(place)))
+    step = width * (high - low) / (_NODES - 1)
+    return np.logaddexp.reduce(terms) + stirling_gap(known) + np.log(step)
