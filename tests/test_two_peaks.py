@@ -34,12 +34,16 @@ def highest(wear, name=None, value=None):
         alpha = value if name == "alpha" else np.exp(x[0]) / 1000**power
         gamma = value if name == "gamma" else x[1] - power * np.log(1000)
         scale = delta * np.exp(gamma) / alpha
+        if name == "life":  # a tenth of the units have then worn by 5
+            scale = 5 / stats.betaprime.isf(0.1, alpha * value**power, delta)
         return -stats.betaprime.logpdf(wear, alpha * AGES**power, delta, scale=scale).sum()
 
     bounds, mean = [(-2, 12), (-2, 4), (0.01, 3), (2e-3, 2)], np.log(wear[5:].mean())
     power = (mean - value) / np.log(1000) if name == "gamma" else 1
     starts = [[shape, mean, power, spread] for shape, spread in [(2, 0.02), (4, 0.2), (9, 0.4)]]
-    return -min(optimize.minimize(depth, x, method="SLSQP", bounds=bounds).fun for x in starts)
+    # Where the shape is large, forward differences are mostly rounding error.
+    how = {"method": "SLSQP", "jac": "3-point", "tol": 1e-9, "bounds": bounds}
+    return -min(optimize.minimize(depth, x, **how).fun for x in starts)
 
 
 def test_the_fit_takes_the_higher_peak():
@@ -57,6 +61,13 @@ def test_a_limit_is_set_by_the_higher_ridge(seed, name, side):
     wear, fit = simulated(seed)
     limit = fit.intervals()[name][side]
     assert fit.log_likelihood - highest(wear, name, limit) == pytest.approx(DROP, abs=5e-3)
+
+
+@pytest.mark.parametrize("seed", [50, 62, 133, 196])
+def test_so_are_the_limits_of_the_life(seed):
+    wear, fit = simulated(seed)
+    for limit in fit.quantile(threshold=5)[1:]:
+        assert fit.log_likelihood - highest(wear, "life", limit) == pytest.approx(DROP, abs=5e-3)
 
 
 @pytest.mark.parametrize(("share", "inside"), [(0.97, True), (1.03, False)])

@@ -74,7 +74,11 @@ class _Walk:
         gradient /= self.estimate if self.by_ratio else 1
         self.error = math.sqrt(gradient @ wide @ gradient)
         self.drift, self.axes = wide @ gradient / self.error, None
-        if family.effort > 1:  # a likelihood that is slow to compute gets a guided search
+        # A likelihood that is slow to compute is searched along fixed axes. But those cannot follow
+        # the bend in a product's ridge, where one of its factors may be near 0.
+        factors = [names.index(x.times) for x in family.scales.values() if x.times]
+        bends = any(self.profile.points[0, i] < 4 * math.sqrt(wide[i, i]) for i in factors)
+        if family.effort > 1 and not bends:
             given = wide - np.outer(self.drift, self.drift)
             variances, turn = np.linalg.eigh(np.delete(np.delete(given, index, 0), index, 1))
             self.axes = (turn * np.sqrt(np.clip(variances, 1e-12, 1))).T
@@ -108,7 +112,8 @@ class _Walk:
         while near < (_FURTHEST if self.by_ratio else 1e6 * self.error):
             if self._beyond(far) >= 0:
                 return brentq(self._beyond, near, far, xtol=self.profile.family.accuracy * far)
-            level = self.by_ratio and far > 4 and self._beyond(far) - self._beyond(near) < 0.01
+            distant = far > (4 if self.by_ratio else max(4 * self.scale.unit, 20 * self.error))
+            level = distant and self._beyond(far) - self._beyond(near) < 0.01
             if level or self._value_at(far) == 0:
                 break
             near, far = far, 2 * far

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 from gdt.criteria import VOptimality
 from gdt.model.maximum import Top, along
-from gdt.model.seam import Model
+from gdt.model.seam import Model, Scale
 from gdt.model.special import Values
 
 LIFE = "quantile"
@@ -31,6 +31,35 @@ def variances(model: Model, covariance: np.ndarray, life: VOptimality | None) ->
         size = gradient.size  # the life does not depend on the gauge's parameters, which come last
         found[LIFE] = float(gradient @ covariance[:size, :size] @ gradient)
     return found
+
+
+class _Chart:
+    """Coordinates for the parameters that are not held, in which a search meets no wall.
+
+    The highest may lie where a positive parameter is 0, so the chart folds there. If it may be
+    `bent`, the fold is a square, which is smooth; and a parameter that would run away as its
+    factor nears 0 is replaced by their product.
+    """
+
+    def __init__(self, scales: dict[str, Scale], held: int, bent: bool) -> None:
+        free = [(i, x) for i, x in enumerate(scales.values()) if i != held and bent]
+        self.folded = [x.positive and not x.logged for x in scales.values()]
+        self.squared = [i for i, x in free if self.folded[i] and not x.may_be_zero]
+        self.products = [(i, list(scales).index(x.times)) for i, x in free if x.times]
+
+    def coordinates(self, points: np.ndarray) -> np.ndarray:
+        found = points.copy()
+        for i, j in self.products:
+            found[..., i] *= points[..., j]
+        found[..., self.squared] **= 0.5
+        return found
+
+    def points(self, coordinates: np.ndarray) -> np.ndarray:
+        found = np.where(self.folded, np.abs(coordinates), coordinates)
+        found[..., self.squared] **= 2
+        for i, j in self.products:
+            found[..., i] /= found[..., j]
+        return found
 
 
 @dataclass(frozen=True)
@@ -77,12 +106,10 @@ class Profile:
         scale = list(family.scales.values())[index]
         held = self.points[0, index] if name == LIFE else scale.place(value)
 
-        # The highest may lie at a positive parameter's bound. A search slides along a fold there.
-        folded = [x.positive and not x.logged for x in family.scales.values()]
+        chart = _Chart(family.scales, index, bent=axes is None)
 
         def models(others: np.ndarray) -> Model:
-            points = np.insert(others, index, held, axis=-1)
-            found = family.at(np.where(folded, np.abs(points), points))
+            found = family.at(chart.points(np.insert(others, index, held, axis=-1)))
             if life and name == LIFE:
                 return found.with_quantile(value, life.threshold, life.p)
             return found
@@ -90,7 +117,7 @@ class Profile:
         def height(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
             return models(others).log_likelihood(self.data[runs[rows]])
 
-        others = np.delete(start, index, axis=1)
+        others = np.delete(chart.coordinates(start), index, axis=1)
         top = family.search(height, others, 1e-8) if axes is None else along(height, others, axes)
         with np.errstate(all="ignore"):
             return top._replace(point=models(top.point).point()[..., 0].T)

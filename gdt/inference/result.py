@@ -170,6 +170,7 @@ class Fit(Tabular):
             raise ValueError("Sums do not show single increments; fit the readings themselves.")
         return anderson.bootstrap(self._model, self.data, runs, seed)
 
+    @np.errstate(over="ignore", invalid="ignore")  # a limit may be endless
     def acceleration_factors(self, *, level: float = 0.95) -> dict[tuple[float, ...], Interval]:
         """Return (estimate, low, high) of the factor A at each tested level of the stresses.
 

@@ -107,7 +107,9 @@ class Parts(Model):
         found = {"alpha": LOG, "gamma": Scale(log_of="the rate of wear")}
         if self.power is not None:
             found["power"] = POSITIVE
-        found |= {c: Scale(unit=self._sizes[c], link=x) for c, x in self.coefficients.items()}
+        times = None if self.power is None else "power"
+        for name, link in self.coefficients.items():
+            found[name] = Scale(unit=self._sizes[name], link=link, times=times)
         if self._differs:
             found["unit_spread"] = Scale(positive=True, may_be_zero=True)
         if self.start is not None:
@@ -171,8 +173,10 @@ class Parts(Model):
 
     def _log_size(self, rows: Intervals) -> Values:
         """The logarithm of what multiplies each increment."""
-        if self.stress_on != "size":
-            return 0.0
+        return self._log_gain(rows) if self.stress_on == "size" else 0.0
+
+    def _log_gain(self, rows: Intervals) -> Values:
+        """log A^b, which is what a constant stress adds to the log of the mean wear."""
         return self._log_factor(rows.stress) * (1.0 if self.power is None else self.power)
 
     def _rates(self, rows: Intervals) -> Values:
@@ -181,7 +185,12 @@ class Parts(Model):
 
     def _increments(self, rows: Intervals) -> tuple[Values, Values]:
         """The shape and the log mean of the increment over each interval."""
-        step = curve.clock_step(*self._felt(rows), self.power)[0]
+        if self.stress_on == "clock" and not stress.steps(rows):
+            # An interval's search may take b so near 0 that A overflows, though A^b does not.
+            step = curve.clock_step(rows.begin, rows.end, self.power)[0]
+            step = step * np.exp(self._log_gain(rows))
+        else:
+            step = curve.clock_step(*self._felt(rows), self.power)[0]
         return np.fmax(self.alpha * step, 1e-300), self.gamma + np.log(step) + self._log_size(rows)
 
     def _unit_shapes(self, sample: Sample) -> Values:
