@@ -10,6 +10,7 @@ from scipy import integrate, special, stats
 
 import gdt
 from gdt.model.checks import true_paths
+from gdt.model.filter import _kernels
 from gdt.plots import fit as plots
 from tests.oracles import spread as log_uniform
 
@@ -272,3 +273,11 @@ def test_rounding_can_make_a_slight_noise_go_back_by_a_whole_step():
     readings = gdt.Readings.from_paths(np.arange(5), wear)
     process = gdt.fit(readings, noise=0.04, resolution=0.5, warn=False).process
     assert process.mean(4) == pytest.approx(np.mean(wear, axis=0)[-1], rel=0.1)
+
+
+@pytest.mark.parametrize("shape", [1e4, 1e10, 1e14])
+def test_the_filters_moves_add_up_to_1_at_a_vast_shape(shape):
+    width = shape**0.5 / 3
+    cells = np.round(shape / width) + np.arange(-40.0, 41)[None]
+    narrow, _ = _kernels(np.array([[shape]]), cells, np.array([[width]]))
+    assert narrow.sum() == pytest.approx(1, abs=1e-8)

@@ -14,7 +14,14 @@ import numpy as np
 from scipy.special import ndtr
 
 from gdt.model.lifetime import above, below, cut_at
-from gdt.model.special import Values, as_splines, bell, excess, q, read_splines, stirling_gap
+from gdt.model.special import (
+    Values,
+    as_splines,
+    bell,
+    log_gamma_density,
+    q,
+    read_splines,
+)
 from gdt.model.spread import log_likelihood_gain, safe_factor
 
 _LOG_SHAPES = 2 * np.sinh(np.linspace(-2, 2, 21))
@@ -65,7 +72,7 @@ def _window(
     half = (np.sqrt(high) - np.sqrt(low)) / 2
     z = (root := np.sqrt(low) + half * (1 + _NODES)) ** 2
     factor = 1.0 if spread is None else safe_factor(k, z)
-    logs = stirling_gap(k) - k * excess(np.log(factor * z / k))  # of z times its density
+    logs = log_gamma_density(k, np.log(factor * z / k))  # of z times its density
     logs = logs if spread is None else logs + log_likelihood_gain(k, z, spread, factor)
     return z, 2 * half * _WEIGHTS * np.exp(logs) / root, [low, high]
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import gammainc, gammaincc, ndtr
 
-from gdt.model.special import Values, bell, stirling_gap
+from gdt.model.special import Values, bell, log_gamma_density
 
 _CHUNK = 512  # paths at a time, which bounds the memory
 _MOST_CELLS = 1000  # in a window; only a wild step of a search asks for more
@@ -202,7 +202,7 @@ def _kernels(shape: Values, cells: Values, width: Values) -> list[np.ndarray]:
     That is the density's mean under a hat. There is none for the last two `cells` at each end.
     """
     z = np.maximum(cells * width, _TINY)
-    scaled = np.exp(stirling_gap(shape) + shape * (np.log(z / shape) + 1) - z)  # z × its density
+    scaled = np.exp(log_gamma_density(shape, np.log(z / shape)))  # z × its density
     density = np.where(cells > 0, scaled / np.maximum(cells, 1), 0)
     bend = np.diff(density, 2)
     narrow = density[:, 2:-2] + bend[:, 1:-1] / 12 - np.diff(bend, 2) / 240

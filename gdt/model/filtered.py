@@ -88,7 +88,7 @@ class Filtered(GammaProcess):
         if self.stress_on == "size":
             rate = sample.by_unit(shapes) / sample.by_unit(shapes / rate)
         blur = self._noise**2 * np.minimum(2, 12 / readings) + (self.step or 0) ** 2 / 6
-        units, (measured, limited) = np.arange(readings.size), data.last_columns()
+        units, (measured, limited) = np.arange(readings.size), data.last_columns
         early, both = (
             sample.by_unit(shapes * (data.place[1] <= x[sample.unit])) for x in (measured, limited)
         )

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from gdt.model.special import Values, excess, log_minus_digamma, q, stirling_gap
+from gdt.model.special import Values, log_gamma_density, log_minus_digamma, q, stirling_gap
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 _DEPTH = 45.0  # the integral stops where the density has fallen by e⁻⁴⁵
@@ -97,10 +97,10 @@ def log_below(shape: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
         # P or its argument underflows, so take the logarithm of Kummer's series term by term.
         k = shape[far]
         series = special.hyp1f1(1.0, k + 1, np.exp(log_cut[far]))
-        result[far] = stirling_gap(k) - k * excess(log_ratio[far]) + np.log(series / k)
+        result[far] = log_gamma_density(k, log_ratio[far]) + np.log(series / k)
     return result
 
 
 def log_below_slope(shape: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
     """The derivative of `log_below` in `log_ratio`."""
-    return np.exp(stirling_gap(shape) - shape * excess(log_ratio) - log_below(shape, log_ratio))
+    return np.exp(log_gamma_density(shape, log_ratio) - log_below(shape, log_ratio))

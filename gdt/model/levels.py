@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -53,6 +54,7 @@ class Levels:
         found[..., *self.place] = values
         return found[..., 1:]
 
+    @cached_property
     def last_columns(self) -> tuple[np.ndarray, np.ndarray]:
         """For each unit, that of its last measured reading, and of any later limit that binds."""
         columns, there = np.arange(self.side.shape[1]), self.repeats > 0

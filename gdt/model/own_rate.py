@@ -14,7 +14,7 @@ from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import log_ndtr
 
 from gdt.model.incomplete_gamma import log_below, log_below_slope
-from gdt.model.special import Values, excess, stirling_gap
+from gdt.model.special import Values, excess, log_gamma_density, stirling_gap
 
 _NODES = 32
 _DEPTH = 16.0  # the sum stops where its terms have fallen by e⁻¹⁶
@@ -58,9 +58,9 @@ class Law(NamedTuple):
         steps = nodes / np.sqrt(shape)
         logs, log_weights = np.log(self.mean)[..., None] + steps, np.log(weights) + nodes**2 / 2
         # The rule is scaled to be exact for this law, so a search can do with few nodes.
-        own = log_weights + stirling_gap(shape) - shape * excess(steps)
+        own = log_weights + log_gamma_density(shape, steps)
         whole = np.logaddexp.reduce(own, axis=-1, keepdims=True)
-        return np.exp(logs), log_weights + stirling_gap(prior) - prior * excess(logs) - whole
+        return np.exp(logs), log_weights + log_gamma_density(prior, logs) - whole
 
 
 def log_all_below(

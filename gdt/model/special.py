@@ -125,14 +125,14 @@ def omega_inverse(y: float) -> float:
     return math.exp(optimize.brentq(lambda u: omega(math.exp(u)) / y - 1, low, high, xtol=1e-15))
 
 
-def bisect(short: Callable[[Values], Values], low: Values, high: Values) -> Values:
+def bisect(short: Callable[[Values], Values], low: Values, high: Values, steps: int = 60) -> Values:
     """Where `short` turns false, for many questions at once."""
-    for _ in range(60):
-        middle = (low + high) / 2
-        with np.errstate(all="ignore"):
-            onward = short(middle)
-        low, high = np.where(onward, middle, low), np.where(onward, high, middle)
-    return (low + high) / 2
+    middle, stride = (low + high) / 2, (high - low) / 2
+    with np.errstate(all="ignore"):
+        for _ in range(steps):
+            stride = stride / 2
+            middle = middle + np.where(short(middle), stride, -stride)
+    return middle
 
 
 def as_splines(tables: Iterable[np.ndarray]) -> list[np.ndarray]:
@@ -154,6 +154,11 @@ def bell(z: Values) -> Values:
 def excess(x: Values) -> Values:
     """ρ − 1 − log ρ from x = log ρ: how far a ratio is from 1, never negative."""
     return np.expm1(x) - x
+
+
+def log_gamma_density(shape: Values, x: Values) -> Values:
+    """The log density of x = log(Z / E Z), for a gamma variable Z."""
+    return stirling_gap(shape) - shape * excess(x)
 
 
 @np.errstate(all="ignore")

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from gdt.design import Design
-from gdt.model.special import Values, q, q_prime
-from gdt.theorems.cases import Candidate, at_least_one, bisect, case_of, local_maxima
+from gdt.model.special import Values, bisect, q, q_prime
+from gdt.theorems.cases import Candidate, at_least_one, case_of, local_maxima
 from gdt.theorems.constraints import Constraints
 from gdt.theorems.objective import Objective
 
@@ -51,7 +51,7 @@ def _profile(objective: Objective, limits: Constraints, long: Values) -> tuple[V
     most = np.maximum(limits.inspections(1.0, t0, t1), 1.0)  # where n falls to 1
     pressure = np.maximum(by_inspections(most), 0.0)
     if not isinstance(long, float):
-        m = bisect(lambda m: by_inspections(m) > 0, 1.0, most, steps=10)
+        m = np.exp(bisect(lambda x: by_inspections(np.exp(x)) > 0, 0.0, np.log(most), steps=10))
     elif pressure > 0 or by_inspections(1.0) <= 0:
         m = most if pressure > 0 else 1.0
     else:

@@ -83,12 +83,3 @@ def local_maxima(slope: Callable[[Values], Values], limits: Constraints) -> list
         if slope(points[left]) > 0 >= slope(points[right]):
             found.append(brentq(slope, points[left], points[right], xtol=points[left] * 1e-13))
     return found
-
-
-def bisect(rising: Callable[..., Values], low: Values, high: Values, steps: int) -> Values:
-    """Where `rising` turns false between positive bounds, for many brackets at once."""
-    point, factor = np.sqrt(low * high), np.sqrt(high / low)
-    for _ in range(steps):
-        factor = np.sqrt(factor)
-        point = np.where(rising(point), point * factor, point / factor)
-    return point
