@@ -140,3 +140,28 @@ def test_a_unit_may_be_censored_throughout(alpha, gamma, spread):
     logs += stats.gamma.logpdf(own, spread**-2, scale=spread**2)
     expected = logsumexp(logs) + np.log(own[1] - own[0])
     assert log_likelihood_below_1(process, ends) == pytest.approx(expected, abs=2e-3)
+
+
+ON_THE_SIZE = {"link": "exponential", "use": 0, "stress_on": "size"}
+
+
+def stepped(times):
+    return gdt.Design.from_times(units=1, times=times, stress=[[0]] + [[1]] * (len(times) - 1))
+
+
+def test_a_step_in_the_size_seen_through_a_coarse_gauge():
+    process = of_shape(26, power=0.87, unit_spread=0.077, acceleration=0.12, **ON_THE_SIZE)
+    design = stepped([0.68, 1.26, 2.95])
+    found = gdt.fisher_information(process, design, 32.7)
+    assert np.linalg.eigvalsh(found)[0] > 0
+    simulated = simulated_information(process, design, 8000, resolution=32.7)
+    h = process.quantile_gradient(130, 0.1)
+    variances = [h @ np.linalg.solve(matrix, h) for matrix in (found, simulated)]
+    assert variances[0] == pytest.approx(variances[1], rel=0.25)
+
+
+def test_no_variance_is_negative_for_such_a_step_and_heavy_noise():
+    process = of_shape(0.9, power=0.56, unit_spread=0.08, acceleration=2.2, **ON_THE_SIZE)
+    model = through_gauge(process.but(noise=5.5), None).quick()
+    design = stepped([0.97, 1.85, 3.6, 4.6, 5.4])
+    assert np.linalg.eigvalsh(model.total_information(schedules(design)))[0] > 0

@@ -303,15 +303,26 @@ class GammaProcess(Parts):
         """The information, with log α in place of α."""
         matrix, rates = self._alike(schedule), None
         if self._differs:
-            shape, levers = self._shapes(rows := self._rows(schedule))
+            shape = self._increments(rows := self._rows(schedule))[0]
             if self.stress_on == "size":
-                moves = [(0, u - v) for u, v in levers]
-                rates = curve.summed(rows.counts, (0 * shape, 0 * shape, shape), moves)
+                rates = self._on_rates(matrix)
             share = spread.wear_share(matrix, (rows.counts * shape).sum(axis=-1))
             matrix = spread.with_spread(matrix, self.unit_spread, share, rates)
         if schedule.destructive:  # a unit broken at time 0 shows no wear
             matrix = np.where(schedule.end[..., None] > 0, matrix, 0.0)
         return matrix
+
+    def _on_rates(self, matrix: np.ndarray) -> np.ndarray:
+        """Σ k·r·rᵀ for `spread.with_spread`, with each k as far as any gauge lets it count.
+
+        On the size, log β falls by b·c·x. That is how c moves the log mean, so the matrix has it.
+        """
+        moves, count = np.zeros(matrix.shape), len(self.links)
+        moves[..., 1, 1], moves[..., -count:, -count:] = 1, -np.eye(count)
+        if self.power is not None:
+            for i, c in enumerate(self.acceleration, 3):
+                moves[..., 2, i : i + 1] = -c / self.power
+        return moves @ matrix @ moves.swapaxes(-1, -2)
 
     def information(self, schedule: Schedule) -> np.ndarray:
         matrix = self._in_logs(schedule)
