@@ -15,10 +15,10 @@ DROP = 8 * np.log1p(stats.f.ppf(0.95, 1, 15) / 15)
 ROOTS, WEIGHTS = special.roots_sh_legendre(200)
 
 
-def simulated(seed, noise=None, ovens=OVENS):
+def simulated(seed, noise=None, ovens=OVENS, ages=AGES):
     rng = np.random.default_rng(seed)
-    wear = rng.gamma(0.1 * (np.exp(0.4 * X) * AGES) ** 0.4) + (noise or 0) * rng.normal(size=16)
-    table = pd.DataFrame({"hours": AGES, "oven": ovens, "wear": wear})
+    wear = rng.gamma(0.1 * (np.exp(0.4 * X) * ages) ** 0.4) + (noise or 0) * rng.normal(size=16)
+    table = pd.DataFrame({"hours": ages, "oven": ovens, "wear": wear})
     readings = gdt.read_readings(table, layout="destructive", start=0, stress="oven", noise=noise)
     return wear, gdt.fit(readings, path="power", link="arrhenius", use=40, warn=False)
 
@@ -72,3 +72,11 @@ def test_a_missing_limit_is_put_in_words():
     fit = simulated(0, ovens=OVENS[::-1])[1]
     assert "with no lower limit" in dict(fit.summary().rows)["activation energy, eV"]
     assert json.loads(json.dumps(fit.to_dict()))["intervals"]["acceleration"][0] is None
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_warning_names_the_cause_and_its_advice_works(seed):
+    assert any("ages further apart" in text for text in simulated(seed)[1].warnings)
+    fit = simulated(seed, ages=np.where(AGES == 200, 10, AGES))[1]
+    assert np.isfinite(fit.intervals()["acceleration"]).all()
+    assert not any("ages further apart" in text for text in fit.warnings)

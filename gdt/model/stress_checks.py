@@ -80,7 +80,12 @@ def advice(model: GammaProcess, checked: bool, interval: Any) -> list[str]:
         )
     for name, link in model.coefficients.items():
         _, low, high = interval(name)
-        if low <= 0 <= high or (link.name == "arrhenius" and high < 0):
+        if np.isinf([low, high]).any() and model.power and interval("power").low == 0:
+            found.append(
+                "The readings do not show that wear grows with time: the power could be 0, which "
+                f"leaves {name} without a limit. Read units at ages further apart."
+            )
+        elif low <= 0 <= high or (link.name == "arrhenius" and high < 0):
             found.append(
                 f"The readings do not show that the {link.name} stress speeds wear up ({name} "
                 f"{low:.2g} to {high:.2g}). Check its column, or test at levels further apart."
