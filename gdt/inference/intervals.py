@@ -76,7 +76,7 @@ class _Walk:
         self.drift, self.axes = wide @ gradient / self.error, None
         # A likelihood that is slow to compute is searched along fixed axes. But those cannot follow
         # the bend in a product's ridge, where one of its factors may be near 0.
-        factors = [names.index(x.times) for x in family.scales.values() if x.times]
+        factors = [names.index(x.multiplied_by) for x in family.scales.values() if x.multiplied_by]
         bends = any(self.profile.points[0, i] < 4 * math.sqrt(wide[i, i]) for i in factors)
         if family.effort > 1 and not bends:
             given = wide - np.outer(self.drift, self.drift)
@@ -112,6 +112,7 @@ class _Walk:
         while near < (_FURTHEST if self.by_ratio else 1e6 * self.error):
             if self._beyond(far) >= 0:
                 return brentq(self._beyond, near, far, xtol=self.profile.family.accuracy * far)
+            # Far out, a profile that has levelled off inside the interval sets no limit.
             distant = far > (4 if self.by_ratio else max(4 * self.scale.unit, 20 * self.error))
             level = distant and self._beyond(far) - self._beyond(near) < 0.01
             if level or self._value_at(far) == 0:

@@ -45,7 +45,8 @@ class _Chart:
         free = [(i, x) for i, x in enumerate(scales.values()) if i != held and bent]
         self.folded = [x.positive and not x.logged for x in scales.values()]
         self.squared = [i for i, x in free if self.folded[i] and not x.may_be_zero]
-        self.products = [(i, list(scales).index(x.times)) for i, x in free if x.times]
+        names = list(scales)
+        self.products = [(i, names.index(x.multiplied_by)) for i, x in free if x.multiplied_by]
 
     def coordinates(self, points: np.ndarray) -> np.ndarray:
         found = points.copy()
@@ -105,7 +106,6 @@ class Profile:
         family, life, index = self.family, self.life, self.index(name)
         scale = list(family.scales.values())[index]
         held = self.points[0, index] if name == LIFE else scale.place(value)
-
         chart = _Chart(family.scales, index, bent=axes is None)
 
         def models(others: np.ndarray) -> Model:

@@ -63,12 +63,12 @@ def _in_words(interval: Interval, level: float) -> str:
     value, low, high = interval
     if high == np.inf and low in (0, -np.inf):
         return f"not bounded by these readings at {100 * level:g}%; taken as {value:.3g}"
-    if high == np.inf or low == -np.inf:
-        side, lacks = (
-            (f"over {low:.4g}", "upper") if low > -np.inf else (f"under {high:.4g}", "lower")
-        )
-        return f"{side} ({100 * level:g}% interval), with no {lacks} limit; taken as {value:.3g}"
-    return f"{value:.5g} ({100 * level:g}% interval {low:.4g} to {high:.4g})"
+    confidence = f"{100 * level:g}% interval"
+    if high == np.inf:
+        return f"over {low:.4g} ({confidence}), with no upper limit; taken as {value:.3g}"
+    if low == -np.inf:
+        return f"under {high:.4g} ({confidence}), with no lower limit; taken as {value:.3g}"
+    return f"{value:.5g} ({confidence} {low:.4g} to {high:.4g})"
 
 
 def on_file_clock(fit: Fit, life: float) -> list[float] | None:

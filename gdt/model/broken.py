@@ -14,14 +14,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from gdt.model.lifetime import above, below, cut_at
-from gdt.model.special import (
-    Values,
-    as_splines,
-    bell,
-    log_gamma_density,
-    q,
-    read_splines,
-)
+from gdt.model.special import Values, as_splines, bell, log_gamma_density, q, read_splines
 from gdt.model.spread import log_likelihood_gain, safe_factor
 
 _LOG_SHAPES = 2 * np.sinh(np.linspace(-2, 2, 21))

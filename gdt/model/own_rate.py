@@ -87,6 +87,7 @@ def log_all_below(
         sharpness = known * factor + bend
         factor = factor * (1 + np.maximum(known * (1 - factor) + pull - steep, 0) / sharpness)
 
+    # To the right, the terms fall at least as fast as a gamma law of shape known + pull.
     depth = _DEPTH / (known + pull)
     right = np.log1p(pull / known) + np.log1p(depth + np.sqrt(2 * depth)) - edge
     width = 2 / np.sqrt(1 + sharpness)

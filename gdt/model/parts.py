@@ -107,9 +107,9 @@ class Parts(Model):
         found = {"alpha": LOG, "gamma": Scale(log_of="the rate of wear")}
         if self.power is not None:
             found["power"] = POSITIVE
-        times = None if self.power is None else "power"
+        factor = None if self.power is None else "power"
         for name, link in self.coefficients.items():
-            found[name] = Scale(unit=self._sizes[name], link=link, times=times)
+            found[name] = Scale(unit=self._sizes[name], link=link, multiplied_by=factor)
         if self._differs:
             found["unit_spread"] = Scale(positive=True, may_be_zero=True)
         if self.start is not None:

@@ -116,9 +116,8 @@ def _all_alike(model: GammaProcess, data: Readings | IntervalSums) -> bool:
         if np.ptp(first) > 1e-4 * first[0]:
             return False
     reduced = model.reduce(observed(data), by_time=True)
-    return bool(
-        np.all((reduced.count > 1) & (reduced.scatter < reduced.count / (2 * LARGEST_SHAPE)))
-    )
+    smooth = reduced.scatter < reduced.count / (2 * LARGEST_SHAPE)
+    return bool(np.all((reduced.count > 1) & smooth))
 
 
 def require_sound(model: Model, sample: Any) -> None:

@@ -27,7 +27,7 @@ class Scale(NamedTuple):
     unit: float = 1.0  # for one that is not logged: a size that makes it about 1
     log_of: str | None = None  # for a parameter that is itself a logarithm: of what, in words
     link: stress.Link | None = None  # for a coefficient c in log A = Σ c·x: the link that gives x
-    times: str | None = None  # a positive parameter, if it is their product that the data show
+    multiplied_by: str | None = None  # a positive parameter, if the data show only their product
     of_gauge: bool = False  # whether it describes the readings alone, so that it needs no range
 
     def place(self, value: Values) -> Values:

@@ -83,9 +83,8 @@ def _why_none(kind: Kind, readings: int) -> str:
 
 def retuned(score: Score, kind: Kind, layout: Layout) -> Layout | None:
     """The same whole numbers under another budget, if it can afford them."""
-    found = on_time_grid(
-        score, Tuner(score, replace(layout, kind=kind), kind.whole_counts).tuned(1e-9)
-    )
+    tuner = Tuner(score, replace(layout, kind=kind), kind.whole_counts)
+    found = on_time_grid(score, tuner.tuned(1e-9))
     return found if found.score < np.inf else None
 
 
