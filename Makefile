@@ -27,7 +27,7 @@ test: $(READY) ## the tests, the docstring examples, and every notebook against 
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile --nbval --doctest-modules $(or $(ONLY),book tests gdt)
 
 test-install: $(READY) ## install from a wheel, a git URL and environment.yml into clean environments
-	$(BIN)/python -m pytest -n 2 -m install tests/test_distribution.py
+	$(BIN)/python -m pytest -n 2 -m install tests/package/test_distribution.py
 
 lint: $(READY) ## ruff on all code, mypy on the package
 	$(BIN)/ruff check .

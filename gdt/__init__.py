@@ -5,38 +5,42 @@ from __future__ import annotations
 from importlib import import_module
 from typing import Any
 
-# Names load on first use, so that `import gdt` and `gdt --help` wait for no library.
+from gdt import _moved
+
+_moved.install()
+
+# Names load on first use, so that the paper needs none of the lab, and `gdt --help` no library.
 _HOMES = {
     "AOptimality": "criteria",
     "Costs": "costs",
     "DOptimality": "criteria",
     "Design": "design",
     "DesignWarning": "errors",
-    "Fit": "inference.result",
+    "Fit": "lab.inference.result",
     "FitWarning": "errors",
-    "GammaProcess": "model.process",
-    "IntervalSums": "model.sums",
+    "GammaProcess": "lab.models.gamma.process",
+    "IntervalSums": "likelihood",
     "NoOptimumError": "errors",
-    "OnAverage": "planning.uncertainty",
-    "Plan": "planning.plan",
-    "Readings": "readings",
-    "ReadingsWarning": "readings",
-    "Report": "reports.report",
-    "Simulation": "inference.performance",
+    "OnAverage": "lab.planning.uncertainty",
+    "Plan": "plan",
+    "Readings": "lab.readings",
+    "ReadingsWarning": "lab.readings",
+    "Report": "lab.reports.report",
+    "Simulation": "lab.inference.performance",
     "VOptimality": "criteria",
-    "WorstCase": "planning.uncertainty",
-    "cheapest_plan": "reports.lab",
-    "evaluate": "reports.lab",
+    "WorstCase": "lab.planning.uncertainty",
+    "cheapest_plan": "lab.reports.answers",
+    "evaluate": "lab.reports.answers",
     "fisher_information": "criteria",
-    "fit": "inference.fitting",
-    "log_likelihood": "inference.fitting",
-    "optimal_plan": "planning.solve",
-    "plan_test": "reports.lab",
-    "precision_curve": "reports.curve",
-    "read_readings": "readings.read",
+    "fit": "lab.inference.fitting",
+    "log_likelihood": "lab.inference.fitting",
+    "optimal_plan": "lab.planning.solve",
+    "plan_test": "lab.reports.answers",
+    "precision_curve": "lab.reports.curve",
+    "read_readings": "lab.readings.read",
     "relative_efficiency": "criteria",
-    "sensitivity_table": "planning.sensitivity",
-    "simulate": "inference.simulation",
+    "sensitivity_table": "sensitivity",
+    "simulate": "lab.inference.simulation",
 }
 
 __all__ = sorted(_HOMES)

@@ -2,7 +2,7 @@
 
 import sys
 
-from gdt.cli import main
+from gdt.lab.cli import main
 
 if __name__ == "__main__":
     sys.exit(main())

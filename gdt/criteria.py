@@ -11,9 +11,9 @@ import numpy as np
 
 from gdt.design import Design, require_design, schedules
 from gdt.errors import positive, probability, require, say, switch
-from gdt.model.gauge import through_gauge
-from gdt.model.seam import Model, require_model
-from gdt.model.special import Values, invert
+from gdt.lab.models.base import Model, require_model
+from gdt.lab.models.gauge.gauges import through_gauge
+from gdt.special import Values, invert
 
 OUT_OF_RANGE = "The objective is out of range; use other units of time and wear."
 A_LIFE = "gdt.VOptimality(threshold=..., p=...)"

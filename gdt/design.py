@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from gdt.display import Tabular
 from gdt.errors import at_least, bad, numbers, positive, require, say, switch, whole
-from gdt.schedule import Groups, Schedule, checked_times
+from gdt.lab.models.schedule import Groups, Schedule, checked_times
 
 ROUNDING = 1e-12  # relative slack on a budget or a minimum interval, for floating point alone
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import optimize, special
 
 import gdt
-from gdt.model.gauge import through_gauge
-from gdt.model.sample import Sample
+from gdt.lab.models.gauge.gauges import through_gauge
+from gdt.lab.models.sample import Sample
 
 
 def phi(process, criterion, schedule, min_interval):

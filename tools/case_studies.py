@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 
 import gdt
-from gdt.inference import choice
-from gdt.inference.summary import failures
+from gdt.lab.inference import choice
+from gdt.lab.inference.summary import failures
+from gdt.lab.question import Question
 from gdt.paper import files
-from gdt.question import Question
 from tools import ROOT
 
 TARGET = ROOT / "data" / "case_studies.json"

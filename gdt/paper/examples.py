@@ -9,13 +9,13 @@ from typing import Any
 from gdt.costs import Costs
 from gdt.criteria import AOptimality, Criterion, DOptimality, VOptimality
 from gdt.design import Design
-from gdt.inference.fitting import fit
-from gdt.inference.result import Fit
-from gdt.model.process import GammaProcess
-from gdt.model.sums import IntervalSums
+from gdt.lab.inference.fitting import fit
+from gdt.lab.inference.result import Fit
+from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.planning.solve import optimal_plan
+from gdt.likelihood import IntervalSums
 from gdt.paper.files import data_file, read_rows
-from gdt.planning.plan import Plan
-from gdt.planning.solve import optimal_plan
+from gdt.plan import Plan
 
 SCHEDULES = {"I": "periodic", "II": "aperiodic"}
 

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 import gdt
-from gdt.model.anderson import statistic
-from gdt.model.checks import Check
+from gdt.lab.inference.diagnostics.anderson import statistic
+from gdt.lab.inference.diagnostics.checks import Check
+from gdt.lab.readings import Readings
+from gdt.lab.readings.options import ReadingsWarning
 from gdt.paper import files
 from gdt.paper.examples import LED_START, ORIGINAL_DESIGN
-from gdt.readings import Readings
-from gdt.readings.options import ReadingsWarning
 
 WORKBOOK = "LED-data.xlsx"
 TYPED = "led_readings.csv"

@@ -1,1 +1,1 @@
-"""Plots of fits and plans. Each module imports matplotlib; this package itself does not."""
+"""The style of every figure, and the fingerprints by which the book checks its own."""

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from gdt.design import Design
-from gdt.model.special import Values, bisect, q, q_prime
+from gdt.special import Values, bisect, q, q_prime
 from gdt.theorems.cases import Candidate, at_least_one, case_of, local_maxima
 from gdt.theorems.constraints import Constraints
 from gdt.theorems.objective import Objective

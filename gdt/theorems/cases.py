@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from gdt.model.special import Values
+from gdt.special import Values
 from gdt.theorems.constraints import Constraints
 
 # (n = 1, m = 1, the free interval is at the minimum)

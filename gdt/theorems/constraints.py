@@ -11,7 +11,7 @@ import numpy as np
 from gdt.costs import Costs, require_costs
 from gdt.design import ROUNDING
 from gdt.errors import NoOptimumError, positive, say
-from gdt.model.special import Values
+from gdt.special import Values
 
 _NO_LIMIT = 1e300  # stands for infinity where it must survive multiplication by a zero price
 

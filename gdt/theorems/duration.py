@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gdt.model.special import Values, bisect, q, q_prime
+from gdt.lab.planning.spread_objective import SpreadObjective
+from gdt.special import Values, bisect, q, q_prime
 from gdt.theorems.cases import interval_grid
 from gdt.theorems.constraints import Constraints
 from gdt.theorems.objective import Objective
-from gdt.theorems.spread import SpreadObjective
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from gdt.criteria import OUT_OF_RANGE, Criterion, require_criterion
-from gdt.model.process import GammaProcess, is_the_papers
-from gdt.model.seam import require_model
-from gdt.model.special import Values, omega_inverse
+from gdt.lab.models.base import require_model
+from gdt.lab.models.gamma.process import GammaProcess, is_the_papers
+from gdt.special import Values, omega_inverse
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 from gdt.criteria import Criterion
 from gdt.design import Design
 from gdt.errors import require_among
-from gdt.model.process import follows_theorem_4_1, is_the_papers
-from gdt.model.seam import Model
+from gdt.lab.models.base import Model
+from gdt.lab.models.gamma.process import follows_theorem_4_1, is_the_papers
+from gdt.lab.planning.spread_objective import SpreadObjective
 from gdt.theorems import aperiodic, periodic
 from gdt.theorems.constraints import Constraints
 from gdt.theorems.duration import Durations
 from gdt.theorems.objective import Objective
-from gdt.theorems.spread import SpreadObjective
 from gdt.theorems.whole_numbers import integer_optimum
 
 NUMERICAL = "numerical optimum, not a theorem's case"

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
-from tests.test_choice import TRUTHS, chosen
+from tests.lab.inference.test_choice import TRUTHS, chosen
 
 
 def main():

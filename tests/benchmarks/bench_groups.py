@@ -9,7 +9,7 @@ import numpy as np
 import gdt
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
-from tests.planning.random_stress import KINDS, evolved, problem
+from tests.lab.planning.random_stress import KINDS, evolved, problem
 
 PROBLEMS = 60
 

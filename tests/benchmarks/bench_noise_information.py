@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import gdt
-from gdt.inference.profile import Profile
+from gdt.lab.inference.profile import Profile
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 from tests.oracles import simulated_information

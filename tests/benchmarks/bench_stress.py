@@ -25,7 +25,14 @@ from timing import met, seconds
 import gdt
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
-from tests.test_stress_surpyval import THRESHOLD, TIMES, USE, arrhenius, columns, simulated
+from tests.lab.inference.test_stress_surpyval import (
+    THRESHOLD,
+    TIMES,
+    USE,
+    arrhenius,
+    columns,
+    simulated,
+)
 
 PARTS = gdt.GammaProcess(alpha=0.002, gamma=-9, acceleration=0.6, link="arrhenius", use=USE)
 LIFE = gdt.VOptimality(threshold=THRESHOLD, p=0.1)

@@ -7,8 +7,8 @@ from bs4 import BeautifulSoup
 
 import gdt
 from gdt import theorems
-from gdt.model.seam import Model
-from gdt.plots import fit as plots
+from gdt.lab.models.base import Model
+from gdt.lab.plots import fit as plots
 from tools import ROOT
 
 SEAM = set(dir(Model)) - {"parameters"}  # for models' authors, and not yet stable

@@ -13,7 +13,7 @@ import pytest
 from playwright.sync_api import expect
 
 import gdt
-from gdt.reports.sheet import schedule_csv
+from gdt.lab.reports.sheet import schedule_csv
 from tools import ROOT, students
 
 # The settings are Binder's, from .jupyter, except that it looks for no news or updates.

@@ -8,8 +8,8 @@ import pytest
 
 import gdt
 from gdt import theorems
-from gdt.model import gamma
-from gdt.model.lifetime import Lifetime
+from gdt.lab.models.gamma import increments as gamma
+from gdt.lifetime import Lifetime
 from gdt.paper import examples, led_readings, ledger
 from gdt.paper.evidence import Evidence, mirrored
 from gdt.paper.files import data_file

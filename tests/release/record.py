@@ -18,10 +18,11 @@ import sys
 import warnings
 from pathlib import Path
 
-import gdt
 import gdt.plots.fit
 from gdt.cli import main
 from gdt.cli.parser import build
+
+import gdt
 
 HERE = Path(__file__).parent
 PILOT = HERE.parents[1] / "data" / "simulated_pilot.csv"

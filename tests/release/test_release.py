@@ -7,9 +7,9 @@ import shlex
 
 import numpy as np
 import pytest
+from gdt.cli import main
 
 import gdt
-from gdt.cli import main
 from tests.release import record
 
 RELEASES = [json.loads(path.read_text()) for path in sorted(record.HERE.glob("*.json"))]

@@ -10,7 +10,7 @@ import numpy as np
 
 import gdt
 from gdt.book import num
-from gdt.model.gauge import through_gauge
+from gdt.lab.models.gauge.gauges import through_gauge
 from tools.site.charts import Axis, Chart, Frame, Slider
 
 

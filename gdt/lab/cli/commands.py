@@ -1,0 +1,151 @@
+"""What `gdt fit`, `gdt plan` and `gdt evaluate` do."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from gdt.display import Summary, Tabular, money, share
+from gdt.errors import NoOptimumError, say, whole
+from gdt.lab.cli.saving import picture
+from gdt.lab.inference import choice
+from gdt.lab.inference.diagnostics.anderson import quick_runs
+from gdt.lab.inference.intervals import finite_limits
+from gdt.lab.inference.result import Fit
+from gdt.lab.inference.simulation import simulate
+from gdt.lab.inference.summary import failures, on_file_clock
+from gdt.lab.models.stress import listed
+from gdt.lab.question import Question
+from gdt.lab.reports import answers as lab
+from gdt.lab.reports.curve import precision_curve
+from gdt.lab.reports.report import Report
+from gdt.lab.reports.sheet import schedule_csv
+from gdt.progress import working
+
+
+@dataclass
+class Answer:
+    """A command's result as text and as JSON, and the files to write once all has gone well."""
+
+    blocks: list[Tabular]
+    keys: dict[str, Any]
+    files: dict[Any, bytes] = field(default_factory=dict)
+
+
+def fit(asked: Question) -> Answer:
+    """Fit the file, and report the estimates, the lifetime and the checks."""
+    fitted, life = asked.fit, asdict(asked.life) if asked.life else {}
+    assert fitted is not None
+    test, verdict = _anderson_darling(fitted, asked.options.get("seed", 0))
+    level = asked.given("level")
+    summary = fitted.summary(**life, **level)
+    rows = [*summary.rows, ("Anderson-Darling", verdict), *_threshold(asked)]
+    rows.sort(key=lambda row: row[0] == "warning")
+    keys = {**fitted.to_dict(**level), "anderson_darling": test, "life": None}
+    keys["warnings"] = list(fitted._cautions(asked.life))
+    if life:
+        interval = fitted.quantile(**life, **level)
+        low, high = finite_limits(interval)
+        keys["life"] = {**life, "quantile": interval.estimate, "low": low, "high": high}
+        keys["life"]["failures"] = failures(fitted, life["threshold"])
+        keys["life"]["on_file_clock"] = on_file_clock(fitted, interval.estimate)
+    answer = _with_candidates(asked, Answer([Summary(summary.title, rows)], keys))
+    if path := asked.options.get("plot"):
+        from gdt.lab.plots.fit import life_against_stress, paths, probability
+
+        panels = [
+            partial(paths, fitted, threshold=life.get("threshold")),
+            partial(probability, fitted),
+        ]
+        if life and fitted.process.links:
+            target = {"threshold": life["threshold"], "p": life["p"], **level}
+            panels.append(partial(life_against_stress, fitted, **target))
+        answer.files[path] = picture(path, *panels)
+    return answer
+
+
+def _with_candidates(asked: Question, answer: Answer) -> Answer:
+    if asked.fit and (candidates := asked.fit.candidates):
+        answer.blocks.insert(0, choice.as_table(candidates, asked.life))
+        answer.keys["candidates"] = choice.as_rows(candidates, asked.life)
+    return answer
+
+
+@working("Anderson-Darling test")
+def _anderson_darling(fitted: Fit, seed: int) -> tuple[dict[str, Any] | None, str]:
+    runs = quick_runs(fitted.process, fitted.increments)
+    if runs < 99:
+        return None, "not run, as it would take long; in Python, call fit.anderson_darling()"
+    whole("seed", seed, 0)
+    try:
+        test = fitted.anderson_darling(runs=runs, seed=seed)
+    except ValueError as reason:
+        return None, f"not run: {reason}"
+    verdict = "do not look" if test.p_value < 0.05 else "could be"
+    words = f"p = {test.p_value:.2g} in {runs:,} bootstrap runs: the increments {verdict} gamma"
+    return {**asdict(test), "runs": runs}, words
+
+
+def plan(asked: Question) -> Answer:
+    """Find the best plan for the budget, or the cheapest for the precision."""
+    problem, precision = asked.problem(), asked.options.get("precision")
+    if precision is None:
+        report = lab.plan_test(**problem)
+    else:
+        report = lab.cheapest_plan(**problem, precision=precision)
+        cost = problem["costs"].of(report.design)
+        if cost > (budget := asked.options.get("budget", cost)):
+            fault = f"A precision of {share(precision)} costs {money(cost)}, over the budget"
+            raise NoOptimumError(
+                say(f"{fault} of {money(budget)}; raise it, or leave out `precision=`.")
+            )
+        problem["costs"] = replace(problem["costs"], budget=cost)
+    answer = _about_design(asked, report)
+    if any(asked.given("curve", "budgets", "curve_plot").values()):
+        curve = precision_curve(**problem, **asked.given("budgets"))
+        answer.blocks.append(curve)
+        answer.keys["curve"] = curve.to_list()
+        if path := asked.options.get("curve_plot"):
+            answer.files[path] = picture(path, curve.plot)
+    return answer
+
+
+def evaluate(asked: Question) -> Answer:
+    """Score the user's design; with prices, against the best plan for the same money."""
+    design, problem = asked.design, asked.problem()
+    if asked.costs and "budget" not in asked.options:
+        problem["costs"] = replace(asked.costs, budget=asked.costs.of(design))
+    return _about_design(asked, lab.evaluate(design=design, **problem))
+
+
+def _shown(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.5g}"
+
+
+def _threshold(asked: Question) -> list[tuple[str, str]]:
+    life = asked.life
+    return [("threshold", f"wear of {life.threshold:.6g} from the start")] if life else []
+
+
+def _about_design(asked: Question, report: Report) -> Answer:
+    options, process = asked.options, asked.process
+    given = {name: x for name, x in process.to_dict().items() if name != "path"}
+    values = ", ".join(
+        f"{name} {' and '.join(map(_shown, listed(x)))}" for name, x in given.items()
+    )
+    title = "Planning values" + (", fitted to the readings" if asked.fit else "")
+    known = Summary(title, [("parameters", values), *_threshold(asked)])
+    answer = Answer([known, report], report.to_dict() if options["json"] else {})
+    answer = _with_candidates(asked, answer)
+    if path := options.get("csv"):
+        answer.files[path] = schedule_csv(report.design, options.get("labels"), process)
+    if path := options.get("plot"):
+        answer.files[path] = picture(path, report.plot)
+    if "simulate" in options:
+        settings = asked.given("seed", "resolution", "rounded", "level")
+        life = asdict(asked.life) if asked.life else {}
+        trial = simulate(process, report.design, runs=options["simulate"], **settings, **life)
+        answer.blocks.append(trial)
+        answer.keys["simulation"] = trial.to_dict()
+    return answer

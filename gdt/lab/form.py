@@ -1,0 +1,217 @@
+"""The form in the book's planner notebook. It needs ipywidgets, and is not a stable interface."""
+
+from __future__ import annotations
+
+import warnings
+from argparse import ArgumentTypeError
+from base64 import b64encode
+from functools import partial
+from html import escape
+from io import BytesIO
+from typing import Any
+
+import gdt
+from gdt.errors import Argument, respell
+from gdt.lab.cli.flags import FLAGS, READING, name_of
+from gdt.lab.plots import fit as fit_plots
+from gdt.lab.question import Question
+from gdt.lab.reports.sheet import schedule_csv
+from gdt.plots.style import picture
+
+try:
+    import ipywidgets as widgets
+except ImportError as error:
+    raise ImportError("The form needs ipywidgets: python -m pip install ipywidgets") from error
+
+# A field is a flag, with a label and a first value. One that starts empty may be left empty.
+# Labels show the name as well, because that is how messages refer to a field.
+_Fields = dict[str, tuple[str, str]]
+_PARAMETERS: _Fields = {
+    "alpha": ("Shape per unit of time", "0.03"),
+    "gamma": ("Log of the drift", "-5.3"),
+    "power": ("Power, if the path curves", ""),
+    "unit_spread": ("Spread, if units differ", ""),
+    "acceleration": ("Acceleration, if stressed", ""),
+    "start_guess": ("Guess at an unknown start", ""),
+    "threshold": ("Wear at failure", "20"),
+}
+_FILE: _Fields = {
+    "fails_at": ("Reading at failure", ""),
+    "start": ("Reading at time 0, if missing", ""),
+    "stress": ("Column of stress, if any", ""),
+    "model": ("Choose the model", "auto"),
+    "path": ("Mean path", "linear"),
+    "units_differ": ("Units may differ", ""),
+}
+_READING: _Fields = {name: ("", "") for name in map(name_of, READING[1]) if name not in _FILE}
+_PLAN: _Fields = {
+    "budget": ("Budget", "6000"),
+    "unit_cost": ("Cost of a unit", "150"),
+    "inspection_cost": ("Cost to inspect a unit", "8"),
+    "time_cost": ("Cost of a unit of time", "1.5"),
+    "min_interval": ("Shortest interval", "24"),
+    "quantile": ("Share failed at the life", "0.1"),
+    "level": ("Confidence", "0.95"),
+    "criterion": ("Criterion", "V"),
+    "schedule": ("Schedule", "aperiodic"),
+    "max_units": ("Chamber places, if limited", ""),
+    "max_duration": ("Deadline, if any", ""),
+    "noise": ("Gauge's noise, or estimate", ""),
+    "resolution": ("Gauge's step, if it matters", ""),
+    "time_step": ("Inspect only every", ""),
+    "visit_cost": ("Cost of a visit, if any", ""),
+}
+_KIND: _Fields = {
+    "link": ("Link", ""),
+    "use": ("Stress in use", ""),
+    "stress_on": ("Stress acts on the", ""),
+    "stress_range": ("Lowest,highest stress", ""),
+    "max_chambers": ("Most chambers", ""),
+    "chamber_cost": ("Cost of a chamber", ""),
+    "destructive": ("A reading breaks the unit", ""),
+    "compromise": ("Add a middle time and level", ""),
+}
+_HINTS = (
+    "The link is arrhenius (for °C), power or exponential.<br>"
+    "With one chamber, the stress is stepped up during the test.<br>"
+    "For two stresses, put a semicolon between their values."
+)
+
+
+class Planner:
+    """A form that takes parameters or a pilot file, and prices, and shows the best plan."""
+
+    def __init__(self) -> None:
+        self.fields: dict[str, Any] = {}
+        self.upload = widgets.FileUpload(description="Upload")
+        options = widgets.Accordion([self._grid(_READING)], titles=["If the file needs explaining"])
+        self.source = widgets.Tab(
+            [self._grid(_PARAMETERS), widgets.VBox([self.upload, self._grid(_FILE), options])],
+            titles=["Parameters", "Pilot file"],
+        )
+        self.button = widgets.Button(description="Plan the test", button_style="primary")
+        self.result = widgets.HTML()
+        kind = widgets.Accordion(
+            [widgets.VBox([self._grid(_KIND), widgets.HTML(_HINTS)])],
+            titles=["Accelerated or destructive tests"],
+        )
+        self.view = widgets.VBox([self.source, self._grid(_PLAN), kind, self.button, self.result])
+        self.button.on_click(self._show_answer)
+        # An answer must never stand beside inputs that did not produce it.
+        for control in (*self.fields.values(), self.upload, self.source):
+            control.observe(self._clear, ["value", "selected_index"])
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        absent = "The form appears here when this cell is run in JupyterLab."
+        return {**self.view._repr_mimebundle_(**options), "text/plain": absent}
+
+    def _grid(self, fields: _Fields) -> widgets.Box:
+        for name, (label, first) in fields.items():
+            shown = label if label.lower() == name else f"{label} ({name})" if label else name
+            looks = {"style": {"description_width": "270px"}, "layout": {"width": "410px"}}
+            if "type" not in FLAGS[name]:
+                self.fields[name] = widgets.Checkbox(description=shown, layout=looks["layout"])
+            elif (choices := FLAGS[name].get("choices")) and "action" not in FLAGS[name]:
+                options = [(x, x) for x in dict.fromkeys([first, *choices])]
+                options += [("as set here", "")] * (name == "model")
+                self.fields[name] = widgets.Dropdown(options=options, description=shown, **looks)
+            else:
+                self.fields[name] = widgets.Text(first, description=shown, **looks)
+        boxes = [self.fields[name] for name in fields]
+        return widgets.Box(boxes, layout={"flex_flow": "row wrap", "margin": "8px 0"})
+
+    def _question(self) -> Question:
+        """Read each field as its flag would be read."""
+        options: dict[str, Any] = {}
+        fields = _PARAMETERS | _PLAN | _KIND
+        if self.source.selected_index == 1:
+            if not self.upload.value:
+                raise ValueError(
+                    "No file has been uploaded; upload one, or use the Parameters tab."
+                )
+            options["file"] = BytesIO(self.upload.value[0]["content"])
+            fields = _READING | _FILE | _PLAN | _KIND
+        for name, (_, first) in fields.items():
+            field = self.fields[name]
+            try:
+                if isinstance(field.value, bool):
+                    options[name] = field.value
+                elif field.value.strip() or (first and name != "model") or name == "fails_at":
+                    read, text = FLAGS[name]["type"], field.value.strip()
+                    several = "action" in FLAGS[name]
+                    options[name] = (
+                        [read(x.strip()) for x in text.split(";")] if several else read(text)
+                    )
+            except ArgumentTypeError as error:
+                raise ValueError(f"{field.description}: {error}.") from None
+        return Question(options)
+
+    def answer(self) -> str:
+        """Return the plan, its plots and its schedule as HTML, for the form as it stands."""
+        asked = self._question()
+        problem, fit = asked.problem(), asked.fit
+        report = gdt.plan_test(**problem)
+        budgets = [asked.options["budget"] * multiple for multiple in (0.5, 1, 2, 4)]
+        plots = {
+            "The inspections on the expected path of wear": report.plot,
+            "Precision against budget": gdt.precision_curve(**problem, budgets=budgets).plot,
+        }
+        shown: list[Any] = []
+        if fit and asked.life:
+            plots["The pilot's paths"] = partial(fit_plots.paths, fit)
+            plots["Probability plot of the pilot"] = partial(fit_plots.probability, fit)
+            if fit.process.links:
+                life: dict[str, Any] = {"threshold": asked.life.threshold, "p": asked.life.p}
+                level = asked.given("level")
+                plots["Life against stress"] = partial(
+                    fit_plots.life_against_stress, fit, **life, **level
+                )
+            if fit.candidates:
+                shown.append(fit.comparison(threshold=asked.life.threshold, p=asked.life.p))
+            shown += [asked.readings, fit.summary(**vars(asked.life), **asked.given("level"))]
+        sheet = _data_address("text/csv", schedule_csv(report.design, None, asked.process))
+        return "".join(
+            [
+                report._repr_html_(),
+                f'<p><a download="schedule.csv" href="{sheet}">Download the schedule</a></p>',
+                *(_picture(draw, alt) for alt, draw in plots.items()),
+                *(result._repr_html_() for result in shown),
+            ]
+        )
+
+    def _clear(self, change: object) -> None:
+        self.result.value = ""
+
+    def _show_answer(self, button: object) -> None:
+        self.result.value = "Planning…"
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", UserWarning)
+                answer = self.answer()
+            notes = dict.fromkeys(str(warning.message) for warning in caught)
+            text = "".join(_message("Note", note) for note in notes) + answer
+        except ValueError as error:
+            text = _message("No plan", respell(error, _as_field))
+        except Exception as error:
+            self.result.value = _message("gdt failed", repr(error))  # else only the log would know
+            raise
+        self.result.value = f'<div class="jp-RenderedHTMLCommon">{text}</div>'
+
+
+def _as_field(argument: Argument) -> str:
+    return "quantile" if argument.name == "p" else argument.text
+
+
+def _message(kind: str, text: str) -> str:
+    return (
+        f'<p role="alert" class="tex2jax_ignore mathjax_ignore"><b>{kind}.</b> {escape(text)}</p>'
+    )
+
+
+def _data_address(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{b64encode(content).decode()}"
+
+
+def _picture(draw: Any, alt: str) -> str:
+    address = _data_address("image/png", picture([draw], (4.8, 3.2), "png"))
+    return f'<img alt="{alt}" width="440" style="margin:4px" src="{address}">'

@@ -1,0 +1,112 @@
+"""The Anderson-Darling test of a fitted gamma process, by parametric bootstrap."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.special import betainc, gammainc, ndtr, ndtri
+
+from gdt.errors import whole
+from gdt.lab.inference.diagnostics import rounding
+from gdt.lab.inference.diagnostics.checks import Check
+from gdt.lab.models.base import Model
+from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gamma.spread import delta
+from gdt.lab.models.gamma.sufficient import sort_by_interval
+from gdt.lab.models.gauge.censoring import censored
+from gdt.lab.models.gauge.gauges import noise_of, resolution_of, through_gauge
+from gdt.lab.models.gauge.noise import Blurred
+from gdt.lab.models.sample import Sample
+from gdt.lab.readings import Readings
+
+_ONLY_GAMMA = "The distribution of increments is checked only for a gamma process; fit one."
+
+
+def probabilities(model: Model, sample: Sample) -> np.ndarray:
+    """F(z) for each increment of each run: uniform, if the model holds.
+
+    The censored increments of an interval are spread evenly below F(r), where they should be.
+    """
+    if not isinstance(model, GammaProcess):
+        raise ValueError(_ONLY_GAMMA)
+    limits = sample.marks is not None and sample.marks.side.any()
+    if isinstance(model, Blurred) and (model.noise is not None or limits):
+        return model.probabilities(model.reduce(sample))
+    shape, resolution = model._increments(sample)[0], resolution_of(model)
+    below = censored(sample, resolution)
+    wear = model._rates(sample) * np.where(below, resolution or 0, sample.increments)
+    if model._differs:  # given the unit's measured past, which tells of its rate
+        alone, pasts = delta(model.unit_spread), (shape * ~below, wear * ~below)
+        known, spent = (alone + sample.running(x) - x for x in pasts)
+        seen = betainc(shape, known, wear / (wear + spent))
+    else:
+        seen = gammainc(shape, wear)
+    if resolution is None:
+        return seen
+    order, _, _, sizes = sort_by_interval(
+        sample.begin, sample.end, *([] if sample.stress is None else sample.stress.T)
+    )
+    by_interval = replace(sample, unit=np.repeat(np.arange(sizes.size), sizes))
+    rank = by_interval.running(below[:, order].astype(float))
+    share = (rank - 0.5) / np.maximum(rank[:, np.cumsum(sizes) - 1], 1)[:, by_interval.unit]
+    return seen * np.where(below, share[:, np.argsort(order)], 1.0)
+
+
+def zigzag(model: Model, sample: Any) -> float:
+    """The p-value of the sign that noise leaves: a large increment is followed by a small one."""
+    if not isinstance(sample, Sample) or not (same := np.diff(sample.unit) == 0).any():
+        return 1.0
+    scores = ndtri(np.clip(probabilities(model, sample)[0], 1e-6, 1 - 1e-6))
+    return float(ndtr((scores[1:] * scores[:-1])[same].sum() / np.sqrt(same.sum())))
+
+
+def statistic(uniform: np.ndarray) -> np.ndarray:
+    """Return A² = −N − (1/N) Σ (2i − 1) [log u_(i) + log(1 − u_(N+1−i))] for each run."""
+    size = uniform.shape[1]
+    ordered = np.sort(np.clip(uniform, 1e-300, 1 - 1e-16), axis=1)
+    logs = np.log(ordered) + np.log1p(-ordered[:, ::-1])
+    return -size - logs @ (2 * np.arange(size) + 1.0) / size
+
+
+def quick_runs(model: Model, increments: int) -> int:
+    """How many bootstrap runs take a few seconds, up to the usual 2,000. With noise, none do."""
+    cost = 30 if isinstance(model, GammaProcess) and (model.unit_spread or model.links) else 1
+    return 0 if noise_of(model) else min(2000, 6_000_000 // (cost * increments))
+
+
+def bootstrap(model: Model, readings: Readings, runs: int, seed: int) -> Check:
+    """Compare the data's A² with that of tests simulated from the fit and refitted."""
+    runs, rng = whole("runs", runs, 19), np.random.default_rng(whole("seed", seed, 0))
+    if not isinstance(model, GammaProcess):
+        raise ValueError(_ONLY_GAMMA)
+    if (size := readings.end.size) <= model.fewest_readings:
+        raise ValueError(f"{size} increments leave nothing to test the fit; add readings.")
+    marks = readings._marks
+    if marks and (marks.side.any() or marks.scatter or np.any(marks.unaged_side)):
+        raise ValueError("Limits and repeated readings cannot be simulated; use the other checks.")
+    model, sample = rounding.allow_for_rounding(model, readings), Sample.of(readings)
+    resolution, step = resolution_of(model), rounding.gauge_step(model, readings)
+    # Rounded readings give increments on a grid, which raises A² in proportion to Σ (r/σ)².
+    # So must the copies, which may then have ties where the readings have none.
+    if (
+        not (resolution or model.noise)
+        and rounding.steps_in_scatter(model, readings, readings.resolution).sum() > 1
+    ):
+        resolution = step = readings.resolution
+    model = through_gauge(model, resolution, step)
+    observed = statistic(probabilities(model, sample))[0]
+
+    fitted = larger = 0
+    for batch in sample.batches(runs, model.effort):
+        copies = model.draw(rng, sample, len(batch))
+        points = model.estimate(model.reduce(copies))
+        good = ~np.isnan(points[:, 0])
+        values = statistic(probabilities(model.at(points[good]), copies[good]))
+        fitted, larger = fitted + values.size, larger + int(np.sum(values >= observed))
+    if fitted < runs / 2:
+        raise ValueError(f"Only {fitted} of {runs} simulated tests could be fitted; add readings.")
+    failed = f" ({runs - fitted:,} more had no fit)" if fitted < runs else ""
+    method = f"Anderson-Darling test, {fitted:,} bootstrap runs{failed}"
+    return Check(method, float(observed), (larger + 1) / (fitted + 1))

@@ -1,0 +1,234 @@
+"""Is the drift constant, are the units alike, and does the link to stress hold?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, TypeGuard
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc, ndtri
+
+from gdt.display import Tabular
+from gdt.incomplete_gamma import log_below_slope
+from gdt.lab.inference.diagnostics import rounding, stress_checks
+from gdt.lab.models import stress
+from gdt.lab.models.base import Model
+from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gamma.spread import delta
+from gdt.lab.models.gamma.sufficient import Statistics
+from gdt.lab.models.gauge.censoring import censored
+from gdt.lab.models.gauge.gauges import noise_of, resolution_of
+from gdt.lab.models.gauge.noise import Blurred
+from gdt.lab.models.sample import Sample
+from gdt.lab.readings import Readings
+from gdt.likelihood import IntervalSums, observed
+from gdt.special import Values, excess, log_minus_digamma
+
+WARN_BELOW = 0.01  # the p-value under which a check gives a warning
+_MOST_PERIODS = 10
+
+
+@dataclass(frozen=True, repr=False)
+class Check(Tabular):
+    """A test of the model. A small `p_value` is evidence against the model."""
+
+    method: str
+    statistic: float
+    p_value: float
+
+    def _title(self) -> str:
+        return self.method
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return [("statistic", f"{self.statistic:.3g}"), ("p-value", f"{self.p_value:.2g}")]
+
+
+def run_all(model: Model, data: Readings | IntervalSums) -> dict[str, Check]:
+    """Those checks of a fitted gamma process that the data can support."""
+    if not isinstance(model, GammaProcess):
+        return {}
+    if isinstance(data, Readings) and is_filtered(model, data):
+        return _of_noisy_readings(model, Sample.of(data))
+    if isinstance(data, Readings):
+        model = rounding.allow_for_rounding(model, data)
+    found = {"curvature": _curvature(model, observed(data)), "link": _link(model, observed(data))}
+    stepped = len(model.links) * stress.steps(data)
+    if isinstance(data, Readings):
+        sample = Sample.of(data)
+        size, surplus = np.ones(data.end.size), _surplus(model, sample)
+        shape = model._increments(data)[0]
+        if model.unit_spread is None:
+            found["units"] = _compare(
+                "units", sample.unit, shape, size, surplus, 1 + len(model.links) - stepped
+            )
+        else:
+            found["units"] = _no_spread(model, sample)
+    else:
+        size, (shape, log_mean) = data.count, model._increments(data)
+        surplus = shape * (data.total / np.exp(log_mean) - size)
+    fitted = stepped + (1 if model.power is None else 2)
+    found["intervals"] = _compare("intervals", _periods(data), shape, size, surplus, fitted)
+    return {name: check for name, check in found.items() if check is not None}
+
+
+def is_filtered(model: Model, data: Readings) -> TypeGuard[Blurred]:
+    """Whether noise or limits hide single increments, so that only the filter can check the fit."""
+    limits = data._marks is not None and data._marks.side.any()
+    return isinstance(model, Blurred) and bool(model.noise or limits)
+
+
+def true_paths(model: Model, data: Readings) -> list[np.ndarray] | None:
+    """Each unit's times and estimated true levels, where the readings are not those levels."""
+    return model.true_paths(model.reduce(Sample.of(data))) if is_filtered(model, data) else None
+
+
+def unplaced(model: Model, sample: Sample) -> np.ndarray:
+    """Which increments have no place of their own in a probability plot."""
+    assert sample.marks is not None
+    limits = np.delete(sample.marks.side, sample.first + sample.unit[sample.first]) != 0
+    if limits.any() or noise_of(model):
+        return limits
+    return censored(sample, resolution_of(model))[0]
+
+
+def units_may_differ(model: Model, sample: Sample) -> float:
+    """The p-value of a quick test between the units of a noisy fit; 0 if they were broken."""
+    if sample.destructive:  # one reading allows no such test, and is quick to fit
+        return 0.0
+    check = _of_scores(model, sample)["units"] if isinstance(model, Blurred) else None
+    return check.p_value if check else 1.0
+
+
+def _of_scores(model: Blurred, sample: Sample) -> dict[str, Check | None]:
+    """Each reading's place in its predicted distribution gives an independent normal score."""
+    data = model.reduce(sample)
+    plain = (data.side == 0)[:, 1:][data.repeats[:, 1:] > 0]
+    scores = ndtri(np.clip(model.probabilities(data)[0], 1e-12, 1 - 1e-12))[plain]
+    return {
+        "units": _analysis_of_variance("units", sample.unit[plain], scores),
+        "intervals": _analysis_of_variance("intervals", _periods(sample)[plain], scores),
+    }
+
+
+def _of_noisy_readings(model: Blurred, sample: Sample) -> dict[str, Check]:
+    found = {"curvature": _curvature(model, sample), "link": _link(model, sample)}
+    found |= _of_scores(model, sample)
+    if model.unit_spread is not None:
+        found["units"] = _no_spread(model, sample)
+    return {name: check for name, check in found.items() if check is not None}
+
+
+def _analysis_of_variance(what: str, group: np.ndarray, scores: np.ndarray) -> Check | None:
+    group = np.unique(group, return_inverse=True)[1]
+    above, below = group.max(initial=0), scores.size - group.max(initial=0) - 1
+    if above < 1 or below < 1:
+        return None
+    means = (np.bincount(group, scores) / np.bincount(group))[group]
+    statistic = float((np.var(means) / above) / (np.var(scores - means) / below))
+    return Check(
+        f"Analysis of variance between {what}", statistic, float(fdtrc(above, below, statistic))
+    )
+
+
+def _periods(data: Readings | IntervalSums | Sample) -> np.ndarray:
+    rank = np.unique(data.begin + data.end, return_inverse=True)[1]
+    return rank * min(_MOST_PERIODS, rank.max() + 1) // (rank.max() + 1)
+
+
+def _likelihood_ratio(
+    model: GammaProcess, rival: GammaProcess, reduced: Any, theirs: Any = None
+) -> float | None:
+    """Twice the gap in log-likelihood between a fit and the best of a nested rival."""
+    point = rival.estimate(theirs := reduced if theirs is None else theirs)
+    if np.isnan(point).any():
+        return None
+    ours = model.at(model.point()[None]).log_likelihood(reduced)
+    return 2 * abs((rival.at(point).log_likelihood(theirs) - ours).item())
+
+
+def _curvature(model: GammaProcess, sample: Any) -> Check | None:
+    """The likelihood-ratio test of b = 1."""
+    reduced, rival = (
+        model.reduce(sample, by_time=True),
+        replace(model, power=None if model.power else 1),
+    )
+    freedom = (reduced.count.sum() if isinstance(reduced, Statistics) else sample.end.size) - 2
+    freedom -= len(model.links)
+    if freedom < 1 or np.ptp(sample.begin) == np.ptp(sample.end) == 0:
+        return None
+    if isinstance(model, Blurred):
+        reduced = rival.reduce(sample)  # for its own first guess
+    if (ratio := _likelihood_ratio(model, rival, reduced)) is None:
+        return None
+    # χ² gives too many false alarms in a small pilot. This F form tends to χ², and is exact
+    # for a normal regression, which is the limit of large shapes.
+    p_value = fdtrc(1, freedom, freedom * np.expm1(ratio / (freedom + 2)))
+    return Check("Likelihood-ratio test of a straight path", ratio, float(p_value))
+
+
+def _link(model: GammaProcess, sample: Any) -> Check | None:
+    """The likelihood-ratio test that log A is linear in the x's, in the same F form."""
+    if not model.links or not (bent := stress_checks.with_bent_link(model, sample)):
+        return None
+    extra = len(bent[0].links) - len(model.links)
+    size = np.ravel(model.replicates(data := model.reduce(sample), "acceleration"))[0]
+    freedom = size - 1 - len(bent[0].links) - (model.power is not None and not model.unit_spread)
+    ratio = _likelihood_ratio(model, bent[0], data, bent[0].reduce(bent[1]))
+    if ratio is None or freedom < 1:
+        return None
+    p_value = fdtrc(extra, freedom, freedom / extra * np.expm1(ratio / size))
+    return Check("Likelihood-ratio test of the link", ratio, float(p_value))
+
+
+def _no_spread(model: GammaProcess, sample: Sample) -> Check | None:
+    """The likelihood-ratio test of a spread of 0.
+
+    That is on the boundary, so if it is true the ratio is 0 half the time, and χ² otherwise.
+    """
+    alike = model.but(unit_spread=0)
+    ratio = _likelihood_ratio(model, alike, model.reduce(sample)) if model.unit_spread else 0.0
+    if ratio is None:
+        return None
+    p_value = float(chdtrc(1, ratio)) / 2 if ratio else 1.0
+    return Check("Likelihood-ratio test of no spread between units", ratio, p_value)
+
+
+def _surplus(model: GammaProcess, sample: Sample) -> np.ndarray:
+    """Each increment's score in log μ: k (z/μ − 1), or its expected value if z is censored."""
+    shape, log_mean = model._increments(sample)
+    if model.unit_spread:  # each unit has its own mean
+        alone, wear = (
+            delta(model.unit_spread),
+            sample.by_unit(model._rates(sample) * sample.increments[0]),
+        )
+        log_mean = log_mean + np.log((alone + wear) / (alone + sample.by_unit(shape)))[sample.unit]
+    surplus = shape * np.expm1(sample.logs[0] - log_mean)
+    if resolution := resolution_of(model):
+        below = censored(sample, resolution)[0]
+        surplus[below] = -log_below_slope(shape[below], np.log(resolution) - log_mean[below])
+    return surplus
+
+
+def _compare(
+    what: str, group: np.ndarray, shape: Values, size: Values, surplus: Values, fitted: int
+) -> Check | None:
+    """Return an analysis of deviance: scatter between groups against scatter within them.
+
+    A gamma variable's deviance has mean 2k (log k − ψ(k)), and is χ² with that many degrees of
+    freedom as k → 0 and as k → ∞. At the maximum, the whole deviance equals its mean.
+    `fitted` counts the parameters that have already absorbed differences between groups.
+    """
+
+    def freedom(k: Values) -> Values:
+        return 2 * k * log_minus_digamma(k)
+
+    shapes = np.bincount(group, size * shape)
+    if not fitted < shapes.size < size.sum():
+        return None
+    ratio = np.maximum(1 + np.bincount(group, surplus) / shapes, np.finfo(float).eps)
+    between, whole = 2 * shapes @ excess(np.log(ratio)), size @ freedom(shape)
+    of_groups = freedom(shapes).sum()
+    above, below = of_groups - freedom(shapes.sum()) - (fitted - 1), whole - of_groups
+    statistic = (between / above) / (max(whole - between, 1e-12) / below)
+    p_value = fdtrc(above, below, statistic)
+    return Check(f"Analysis of deviance between {what}", float(statistic), float(p_value))

@@ -1,0 +1,107 @@
+"""What noisy readings can and cannot show: wear at all, a slip, and noise apart from scatter."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from gdt.errors import say
+from gdt.lab.models.gauge.noise import Blurred
+from gdt.lab.models.sample import Sample
+from gdt.lab.readings import Readings
+
+TOO_NOISY = (
+    "The noise hides the scatter of the wear, so α has no useful upper limit. Test for longer, or "
+    "use a better gauge; and check that any `noise` given is not too large."
+)
+
+
+def inseparable(data: Readings) -> str:
+    """The message for readings whose noise and scatter could change places."""
+    how = "breaking new units" if data.destructive else "reading a unit several times at once"
+    return (
+        "These readings cannot separate the gauge's noise from the scatter of the wear. Measure "
+        f"the noise by {how}, and give it as `noise=`; or test for longer."
+    )
+
+
+def require_fittable(model: Blurred, data: Readings) -> None:
+    """Refuse noisy readings that show no wear, or that the noise cannot have made."""
+    sample = Sample.of(data)
+    if not model.noise:
+        return
+    repeated = sample.marks is not None and sample.marks.repeats.max() > 1
+    repeated = repeated or data.unaged.size > 1
+    if model.noise_unit and not repeated and np.ptp(data.end) == 0:
+        raise ValueError(say(inseparable(data)))
+    message, size = slip(model, data)
+    # From a start that is only a guess, no reading can be said to go back.
+    if data.start_known and not model.noise_unit and size > 10 * model.noise + (model.step or 0):
+        fault = f"The readings go back by {size:.3g}, which a noise of {model.noise:g} cannot do"
+        raise ValueError(message or say(f'{fault}; check it, or give `noise="estimate"`.'))
+    # Regress each unit's readings on time. If there is no wear, what is left is noise.
+    level = sample.running(data.increments)
+    readings = np.diff(sample.first, append=level.size) + 1
+
+    def product(x: np.ndarray, y: np.ndarray) -> float:
+        return x @ y - sample.by_unit(x) @ (sample.by_unit(y) / readings)
+
+    explained, freedom = product(level, data.end) ** 2 / product(data.end, data.end), level.size - 1
+    unexplained = max(product(level, level) - explained, 0) / freedom
+    error = unexplained if model.noise_unit else min(unexplained, model.noise**2)
+    faint = explained < stdtrit(freedom, 0.975) ** 2 * error and not message
+    if faint or product(level, data.end) <= 0:
+        raise ValueError(
+            say(
+                f"The readings show no wear: they are not {data.direction} by more than their "
+                "noise. Test for longer or at a higher stress, or check `direction`."
+            )
+        )
+
+
+def slip(model: Blurred, data: Readings) -> tuple[str | None, float]:
+    """A message if noise cannot explain one reading, and the size of the largest reversal."""
+    z, rate = data.increments, data.increments.sum() / (data.end - data.begin).sum()
+    worst = int(z.argmin())
+    if z[worst] >= 0 or z.size < 6 or data.destructive:
+        return None, max(-z[worst], 0)
+    # Either the reading before the fall is too high, or the one after it is too low.
+    surplus, same = z - rate * (data.end - data.begin), data.unit == data.unit[worst]
+    beside = [i for i in (worst - 1, worst + 1) if 0 <= i < z.size and same[i]]
+    other = max(beside, key=lambda i: surplus[i], default=worst)
+    rest = np.delete(np.arange(z.size), [worst, other])
+    back, rare = -z[rest][z[rest] < 0], -ndtri(0.001 / z.size)
+    # The noise is known, or is bounded by the other reversals, or at least by all the scatter.
+    noise = back.max() if back.size >= 5 else np.inf
+    noise = noise if model.noise_unit else np.sqrt(2) * (model.noise or 0)
+    odd = -z[worst] > rare * noise or -surplus[worst] > rare * np.std(surplus[rest])
+    if not odd or back.max(initial=0) > -z[worst] / 2:
+        return None, -z[worst]
+    rebounds = surplus[other] > -z[worst] / 2
+    early = other < worst if rebounds else data.begin[worst] == 0
+    time = (data.begin if early else data.end)[worst]
+    where = data._place(data.unit[worst], time)
+    return (
+        f"The reading of {where} is a probable slip: it is out of line by {-z[worst]:.3g} or more, "
+        "which the noise in the others cannot explain. Correct it, or leave its cell empty."
+    ), -z[worst]
+
+
+def advice(model: Blurred, data: Readings, interval: Callable[[str], Any]) -> list[str]:
+    """Warn of a slip, or of intervals so wide that noise and scatter could change places."""
+    if model.noise is None:
+        return []
+    if message := slip(model, data)[0]:
+        return [message]
+    alpha = interval("alpha")
+    unbounded = alpha.high > 30 * alpha.low
+    if not model.noise_unit:
+        return [say(TOO_NOISY)] if alpha.high == np.inf else []
+    scatter = np.median(np.sqrt(model._increments(data)[0]) / model._rates(data))
+    either = interval("noise").low == 0 and interval("noise").high > scatter / 2
+    repeated = data._marks is not None and data._marks.scatter > 0
+    repeated = repeated or data.unaged.size > 1
+    return [say(TOO_NOISY if repeated else inseparable(data))] if unbounded or either else []

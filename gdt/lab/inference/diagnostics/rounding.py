@@ -1,0 +1,75 @@
+"""What a gauge that rounds does to a fit.
+
+An increment below the step r shows as a tie or as one whole step, according to where the
+readings fall. Censoring the ties alone therefore loses small increments, and biases α upwards.
+"At most one step" is a close match for "below 1.5 r", so censoring there removes most of the bias.
+The fit uses the exact likelihood; its checks use this stand-in, which is a thousand times quicker.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gauge.censoring import Gauged, censored
+from gdt.lab.models.gauge.gauges import bare, resolution_of, through_gauge
+from gdt.lab.models.gauge.noise import Blurred
+from gdt.lab.models.sample import Sample
+from gdt.lab.readings import Readings
+
+_STEPS = 1.5
+
+
+def gauge_step(model: GammaProcess, readings: Readings) -> float | None:
+    """The step, if the fit is censored and each increment is a whole number of steps."""
+    if (resolution := resolution_of(model)) is not None:
+        for step in (readings.resolution, resolution, resolution / _STEPS):
+            if step and np.abs((readings.increments / step + 0.5) % 1 - 0.5).max() < 1e-3:
+                return step
+    return None
+
+
+def censoring_in_place_of(model: GammaProcess) -> Any:
+    """For a model of rounded readings, the quick one that censors their ties."""
+    if not isinstance(model, Blurred) or model.noise:
+        return model
+    return through_gauge(bare(model), model.step)
+
+
+def allow_for_rounding(model: GammaProcess, readings: Readings) -> GammaProcess:
+    """Refit rounded readings with one-step increments censored, so that checks keep their level."""
+    model = censoring_in_place_of(model)
+    step = gauge_step(model, readings)
+    if step is None or not isinstance(model, Gauged) or not _ties_alone(model, readings):
+        return model
+    wider = replace(model, resolution=_STEPS * step)
+    (point,) = wider.estimate(wider.reduce(Sample.of(readings)))
+    return model if np.isnan(point).any() else wider.moved_to(point)
+
+
+def steps_in_scatter(model: GammaProcess, readings: Readings, step: float | None) -> np.ndarray:
+    """(r/σ)² for each increment: the square of a gauge's step, over the increment's variance."""
+    shape, log_mean = model._increments(readings)
+    return shape * np.exp(2 * (np.log(step) - log_mean)) if step else 0 * shape
+
+
+def advice(model: GammaProcess, readings: Readings) -> list[str]:
+    """A warning, if rounding is coarse enough to bias the fit."""
+    if isinstance(model, Blurred):
+        return []
+    step = gauge_step(model, readings) or readings.resolution
+    # Rounding both ends of an increment adds about r²/6 to its variance.
+    if step and np.mean(1 / steps_in_scatter(model, readings, step)) / 4 < 1 / 6:
+        return [
+            f"The gauge's step, {step:g}, is about as large as the scatter of the increments, "
+            "so α partly measures rounding. Use a finer gauge or longer intervals."
+        ]
+    return []
+
+
+def _ties_alone(model: GammaProcess, readings: Readings) -> bool:
+    hidden = censored(Sample.of(readings), resolution_of(model)).sum()
+    return bool(0 < hidden == np.sum(readings.increments == 0))

@@ -1,0 +1,141 @@
+"""Profile-likelihood intervals, for any model's parameters and its life.
+
+A value is inside the interval if the other parameters can bring the log-likelihood to within a
+set drop of its maximum. The interval follows the likelihood's skew, stops at a boundary such as a
+spread of 0, and is the same on any scale.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import erfinv
+
+from gdt.lab.inference.profile import LIFE, Profile, estimates
+from gdt.lab.models.base import LOG, Model
+from gdt.lab.models.maximum import Top
+
+_FURTHEST = 60.0  # a limit further than this from the estimate, on the log scale, is no limit
+_ATTEMPTS = 6
+_RUN = np.arange(1)
+
+
+class Interval(NamedTuple):
+    """An estimate and its confidence limits. A limit that the data do not set is 0 or infinite."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+def reach(level: float) -> float:
+    """Half the width of a normal interval at this level, in standard errors."""
+    return math.sqrt(2) * float(erfinv(level))
+
+
+def finite_limits(interval: Interval) -> list[float | None]:
+    """The limits for JSON, which has no infinity."""
+    return [limit if math.isfinite(limit) else None for limit in interval[1:]]
+
+
+def interval(profile: Profile, name: str, model: Model, covariance: np.ndarray) -> Interval:
+    """The interval in a single run, whose fitted model and covariance say where to look."""
+    walk = _Walk(profile, name, model, covariance)
+    return Interval(walk.estimate, walk.limit(-1), walk.limit(1))
+
+
+class _Walk:
+    """A walk from an estimate to one limit. `far` is a distance, or the logarithm of a ratio."""
+
+    def __init__(self, profile: Profile, name: str, model: Model, covariance: np.ndarray) -> None:
+        self.profile, self.name = profile, name
+        self.estimate = float(estimates(model, profile.life).get(name, 0.0))
+        self.scale = LOG if name == LIFE else profile.family.scales[name]
+        self.by_ratio = self.scale.positive and not self.scale.may_be_zero
+        self.edge = (profile.peak - profile.floor(name)).item() ** 0.5
+        self._orient(model, covariance)
+
+    def _orient(self, model: Model, covariance: np.ndarray) -> None:
+        """Find the standard error, how the parameters move over one, and how they vary then."""
+        family, life, index = self.profile.family, self.profile.life, self.profile.index(self.name)
+        names, stretch = list(family.scales), model.stretch()
+        # A parameter at its boundary is 0, and has no standard error.
+        at, wide = [names.index(x) for x in model.scales], np.diag(np.full(len(names), 0.01))
+        wide[np.ix_(at, at)] = covariance / np.outer(stretch, stretch)
+        gradient = np.zeros(len(names))
+        if life and self.name == LIFE:
+            slopes = model.quantile_gradient(life.threshold, life.p)
+            gradient[at[: slopes.size]] = slopes * stretch[: slopes.size]
+        else:
+            gradient[index] = self.estimate if self.scale.logged else self.scale.unit
+        gradient /= self.estimate if self.by_ratio else 1
+        self.error = math.sqrt(gradient @ wide @ gradient)
+        self.drift, self.axes = wide @ gradient / self.error, None
+        # A likelihood that is slow to compute is searched along fixed axes. But those cannot follow
+        # the bend in a product's ridge, where one of its factors may be near 0.
+        factors = [names.index(x.multiplied_by) for x in family.scales.values() if x.multiplied_by]
+        bends = any(self.profile.points[0, i] < 4 * math.sqrt(wide[i, i]) for i in factors)
+        if family.effort > 1 and not bends:
+            given = wide - np.outer(self.drift, self.drift)
+            variances, turn = np.linalg.eigh(np.delete(np.delete(given, index, 0), index, 1))
+            self.axes = (turn * np.sqrt(np.clip(variances, 1e-12, 1))).T
+
+    def _value_at(self, far: float) -> float:
+        step = self.sign * far
+        value = self.estimate * math.exp(step) if self.by_ratio else self.estimate + step
+        return max(value, 0.0) if self.scale.positive else value
+
+    def _start_for(self, far: float) -> np.ndarray:
+        near = max(x for x in self.tried if x < far)
+        point = self.tried[near].point
+        if self.axes is None:
+            return point
+        if further := [x for x in self.tried if x > far]:
+            share = (far - near) / (min(further) - near)
+            return (1 - share) * point + share * self.tried[min(further)].point
+        onward = np.clip(min((far - near) / self.error, 3) * self.sign * self.drift, -1, 1)
+        return point + onward + 0.05 * (point == 0)
+
+    def _beyond(self, far: float) -> float:
+        """The root of the drop, which is nearly linear, less that at a limit."""
+        if far not in self.tried:
+            value, start = self._value_at(far), self._start_for(far)
+            self.tried[far] = self.profile.best_at(self.name, value, start, _RUN, self.axes)
+        drop = (self.profile.peak - self.tried[far].height).item()
+        return min(max(drop, 0), 1e6) ** 0.5 - self.edge
+
+    def _crossing(self, near: float, far: float) -> float | None:
+        """Where the profile leaves the interval after `near`, if it does."""
+        while near < (_FURTHEST if self.by_ratio else 1e6 * self.error):
+            if self._beyond(far) >= 0:
+                return brentq(self._beyond, near, far, xtol=self.profile.family.accuracy * far)
+            # Far out, a profile that has levelled off inside the interval sets no limit.
+            distant = far > (4 if self.by_ratio else max(4 * self.scale.unit, 20 * self.error))
+            level = distant and self._beyond(far) - self._beyond(near) < 0.01
+            if level or self._value_at(far) == 0:
+                break
+            near, far = far, 2 * far
+        return None
+
+    def limit(self, sign: int) -> float:
+        """The last value that is inside the interval, going down or up."""
+        if self.edge == 0:  # the level is so low that the drop is lost in rounding
+            return self.estimate
+        profile, near, far = self.profile, 0.0, min(1.5 * self.edge * self.error, self.scale.unit)
+        self.sign: int = sign
+        self.tried: dict[float, Top] = {near: Top(profile.points, profile.peak, np.array([True]))}
+        slack = max(5 * profile.family.accuracy, 1e-3)  # more than a true root is missed by
+        for _ in range(_ATTEMPTS):
+            if (root := self._crossing(near, far)) is None:
+                return 0.0 if sign < 0 and self.scale.positive else sign * math.inf
+            value = self._value_at(root)
+            self.tried[root] = profile.retry(self.name, value, self.tried[root], _RUN, self.axes)
+            near = max(x for x in self.tried if self._beyond(x) <= 0)
+            if self._beyond(near) > -slack or near == 0:
+                break
+            # A search had lost its way, or kept to a lower ridge. Go on from the last good point.
+            self.tried, far = {x: top for x, top in self.tried.items() if x <= near}, 1.5 * near
+        return value

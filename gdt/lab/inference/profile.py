@@ -1,0 +1,143 @@
+"""The profile likelihood: the highest that the other parameters allow when one quantity is held."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from gdt.criteria import VOptimality
+from gdt.lab.models.base import Model, Scale
+from gdt.lab.models.maximum import Top, along
+from gdt.special import Values
+
+LIFE = "quantile"
+
+
+def estimates(model: Model, life: VOptimality | None) -> dict[str, Values]:
+    """Each parameter's value, and any life's, for one model or a batch."""
+    values = dict(zip(model.scales, model.parameters, strict=True))
+    return values | ({LIFE: model.quantile(life.threshold, life.p)} if life else {})
+
+
+def variances(model: Model, covariance: np.ndarray, life: VOptimality | None) -> dict[str, float]:
+    """The large-sample variances of `estimates`."""
+    found = dict(zip(model.scales, np.diag(covariance).tolist(), strict=True))
+    if life:
+        gradient = model.quantile_gradient(life.threshold, life.p)
+        size = gradient.size  # the life does not depend on the gauge's parameters, which come last
+        found[LIFE] = float(gradient @ covariance[:size, :size] @ gradient)
+    return found
+
+
+class _Chart:
+    """Coordinates for the parameters that are not held, in which a search meets no wall.
+
+    The highest may lie where a positive parameter is 0, so the chart folds there. If it may be
+    `bent`, the fold is a square, which is smooth; and a parameter that would run away as its
+    factor nears 0 is replaced by their product.
+    """
+
+    def __init__(self, scales: dict[str, Scale], held: int, bent: bool) -> None:
+        free = [(i, x) for i, x in enumerate(scales.values()) if i != held and bent]
+        self.folded = [x.positive and not x.logged for x in scales.values()]
+        self.squared = [i for i, x in free if self.folded[i] and not x.may_be_zero]
+        names = list(scales)
+        self.products = [(i, names.index(x.multiplied_by)) for i, x in free if x.multiplied_by]
+
+    def coordinates(self, points: np.ndarray) -> np.ndarray:
+        found = points.copy()
+        for i, j in self.products:
+            found[..., i] *= points[..., j]
+        found[..., self.squared] **= 0.5
+        return found
+
+    def points(self, coordinates: np.ndarray) -> np.ndarray:
+        found = np.where(self.folded, np.abs(coordinates), coordinates)
+        found[..., self.squared] **= 2
+        for i, j in self.products:
+            found[..., i] /= found[..., j]
+        return found
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The likelihood of some runs, which peaks at `points`, and the level of its intervals."""
+
+    family: Model
+    data: Any
+    points: np.ndarray
+    level: float
+    life: VOptimality | None
+
+    @cached_property
+    def _fits(self) -> Model:
+        return self.family.at(self.points)
+
+    @cached_property
+    def peak(self) -> np.ndarray:
+        """The log-likelihood of each run at its maximum."""
+        return self._fits.log_likelihood(self.data)
+
+    def floor(self, name: str) -> np.ndarray:
+        """The log-likelihood of each run at the limits for this quantity.
+
+        The usual drop, z²/2, is too small in a small test. This one tends to it, and is exact
+        for the mean of N normal readings.
+        """
+        size = np.maximum(self._fits.replicates(self.data, name), 2)
+        t = stdtrit(size - 1, (1 - self.level) / 2)
+        return self.peak - size / 2 * np.log1p(t * t / (size - 1))
+
+    def index(self, name: str) -> int:
+        """The place of the parameter that is no longer free when this quantity is held."""
+        return list(self.family.scales).index(self.family.pace if name == LIFE else name)
+
+    def best_at(
+        self, name: str, value: float, start: np.ndarray, runs: np.ndarray, axes: Values = None
+    ) -> Top:
+        """The highest log-likelihood of these runs with one quantity held, and where it is.
+
+        Given the others' `axes`, each a standard error long, one run is searched along those.
+        """
+        family, life, index = self.family, self.life, self.index(name)
+        scale = list(family.scales.values())[index]
+        held = self.points[0, index] if name == LIFE else scale.place(value)
+        chart = _Chart(family.scales, index, bent=axes is None)
+
+        def models(others: np.ndarray) -> Model:
+            found = family.at(chart.points(np.insert(others, index, held, axis=-1)))
+            if life and name == LIFE:
+                return found.with_quantile(value, life.threshold, life.p)
+            return found
+
+        def height(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
+            return models(others).log_likelihood(self.data[runs[rows]])
+
+        others = np.delete(chart.coordinates(start), index, axis=1)
+        top = family.search(height, others, 1e-8) if axes is None else along(height, others, axes)
+        with np.errstate(all="ignore"):
+            return top._replace(point=models(top.point).point()[..., 0].T)
+
+    def retry(
+        self, name: str, value: float, top: Top, runs: np.ndarray, axes: Values = None
+    ) -> Top:
+        """What `best_at` found, or anything higher that lies above the model's other starts."""
+        for points in top.point, self.points[runs]:
+            for some, start in self.family.other_starts(self.data[runs], points):
+                top = top.or_higher(some, self.best_at(name, value, start, runs[some], axes))
+        return top
+
+    def covers(self, truth: Model) -> dict[str, np.ndarray]:
+        """For each quantity, which runs' intervals hold its true value."""
+        found, at_truth = {}, truth.log_likelihood(self.data)
+        for name, value in estimates(truth, self.life).items():
+            floor = self.floor(name)
+            found[name] = at_truth >= floor  # most do with no parameter moved
+            if (runs := np.flatnonzero(~found[name])).size:
+                top = self.best_at(name, value, np.tile(truth.point(), (runs.size, 1)), runs)
+                found[name][runs] = self.retry(name, value, top, runs).height >= floor[runs]
+        return found

@@ -1,0 +1,1 @@
+"""The gamma process with a curved path, unit-to-unit variability and stress."""

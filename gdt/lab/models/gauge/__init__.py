@@ -1,0 +1,1 @@
+"""The process as a gauge shows it: censored, rounded, with measurement error, or by breaking it."""

@@ -1,0 +1,148 @@
+"""One imperfect reading of a unit whose start was not read, as when it is broken.
+
+The reading is the start, plus the wear, plus a normal variable. All is in units where the rate
+is 1, so the wear is a gamma variable, divided by W if units differ. For one spread the information
+depends on the shape and the noise alone. So it is computed once, on a table, which is within about
+1% of direct quadrature for shapes from 0.1 up.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtr
+
+from gdt.lab.models.gamma.spread import log_likelihood_gain, safe_factor
+from gdt.lifetime import above, below, cut_at
+from gdt.special import Values, as_splines, bell, log_gamma_density, q, read_splines
+
+_LOG_SHAPES = 2 * np.sinh(np.linspace(-2, 2, 21))
+_LOG_NOISES = 2 * np.sinh(np.linspace(-2.1, 1.5, 21))
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(36)
+_EDGES = np.linspace(-5.5, 5.5, 70)  # of the bins, as normal scores
+_BESIDE_0 = 3 * np.sinh(np.linspace(-1.3, 4, 70))  # and in deviations of the noise
+_NUDGE = 1e-5
+
+
+def distribution(
+    y: Values, shape: Values, noise: Values, spread: Values | None = None
+) -> tuple[Values, Values]:
+    """The chance of a reading under y, and its density there."""
+    y, k, noise = (x[..., None] for x in np.broadcast_arrays(y, shape, noise))
+    noise = np.maximum(noise, 1e-6 * np.sqrt(k))
+    spread = None if spread is None else np.asarray(spread)[..., None]
+    z, mass, ends = _window(y, k, noise, spread)
+    # What the nodes miss of the wear's density, which may be infinite at 0, lies at the low end.
+    before, until = (below(k, end, spread) for end in ends)
+    mass = np.concatenate([until - before - mass.sum(-1, keepdims=True), mass], axis=-1)
+    off = (y - np.concatenate([ends[0], z], axis=-1)) / noise
+    under, density = before[..., 0] + (mass * ndtr(off)).sum(-1), (mass * bell(off) / noise).sum(-1)
+    return np.clip(under, 0, 1), np.maximum(density, 0)
+
+
+def rounded(
+    y: Values, shape: Values, step: Values, spread: Values | None = None
+) -> tuple[Values, Values]:
+    """The same with no noise: the density is the mean over the step that is rounded to y."""
+    low, y, high = (np.maximum(y + side * step / 2, 0) for side in (-1, 0, 1))
+    under = below(shape, y, spread)
+    early = below(shape, high, spread) - below(shape, low, spread)
+    late = above(shape, low, spread) - above(shape, high, spread)  # keeps its digits in that tail
+    return under, np.where(under < 0.5, early, late) / step
+
+
+def _window(
+    y: Values, k: Values, noise: Values, spread: Values | None
+) -> tuple[Values, Values, list[Values]]:
+    """Gauss's nodes in √z over the wear that could give y, the mass at each, and the ends."""
+    least, most = np.maximum(k - 7 * np.sqrt(k), 0), k + 7 * np.sqrt(k) + 25
+    if spread is not None:  # the cube root of W is nearly normal
+        reach = 7 * spread / 3
+        least, most = least / (1 + reach) ** 3, most / np.maximum(1 - reach, 1e-9) ** 3
+    centre = np.clip(y, least, most)
+    low, high = np.maximum(centre - 7 * noise, least), np.minimum(centre + 7 * noise, most)
+    half = (np.sqrt(high) - np.sqrt(low)) / 2
+    z = (root := np.sqrt(low) + half * (1 + _NODES)) ** 2
+    factor = 1.0 if spread is None else safe_factor(k, z)
+    logs = log_gamma_density(k, np.log(factor * z / k))  # of z times its density
+    logs = logs if spread is None else logs + log_likelihood_gain(k, z, spread, factor)
+    return z, 2 * half * _WEIGHTS * np.exp(logs) / root, [low, high]
+
+
+def information(shape: Values, noise: Values, spread: Values = 0.0) -> np.ndarray:
+    """That on (log shape, log mean, start, spread), along two new last axes."""
+    shape, noise, spread = np.broadcast_arrays(shape, noise, spread)
+    logs = np.log(shape), np.log(noise / _deviation(shape, spread))
+    places = np.nan_to_num(
+        [
+            np.interp(np.arcsinh(x / 2), np.arcsinh(axis / 2), np.arange(axis.size))
+            for x, axis in zip(logs, (_LOG_SHAPES, _LOG_NOISES), strict=True)
+        ]
+    )
+    root = np.zeros((*shape.shape, 4, 4))
+    for value in np.unique(spread).tolist():
+        some = spread == value
+        entries = np.transpose(read_splines(_tables(value), places[:, some]))
+        size = 4 if value else 3
+        found = np.zeros((len(entries), 4, 4))
+        found[:, *np.tril_indices(size)] = entries[:, size:]
+        found[:, :size] *= np.exp(entries[:, :size, None])
+        root[some] = found
+    root *= _sizes(shape, noise, spread)[..., None]
+    start, by_shape, stretch, by_spread = np.moveaxis(root, -2, 0)
+    root = np.stack([by_shape, stretch + shape[..., None] * start, start, by_spread], axis=-2)
+    return root @ root.swapaxes(-1, -2)
+
+
+def _deviation(shape: Values, spread: Values) -> Values:
+    """That of an increment or, for a small shape, of the few that are not nearly 0."""
+    return np.sqrt(shape + np.exp(-shape) + (shape * spread) ** 2)
+
+
+def _sizes(shape: Values, noise: Values, spread: Values) -> np.ndarray:
+    """Divided by these, the deviations of the four scores level off at the table's edges."""
+    own, between = shape + np.exp(-shape), (shape * spread) ** 2
+    start = (noise**2 + between + shape**3 / (1 + shape**2)) ** -0.5
+    seen = np.sqrt(-np.expm1(-shape) * q(shape)) / (own + between + noise**2)
+    return np.stack([start, seen * own, seen * (own + between), seen * spread * own**2], axis=-1)
+
+
+@lru_cache(maxsize=64)
+@np.errstate(all="ignore")
+def _tables(spread: float) -> list[np.ndarray]:
+    """Splines of the scores' deviations, and of a square root of their correlation matrix.
+
+    The scores are for the start, the log shape, a stretch about the mean, which is the log mean
+    less what the start can do, and any spread. A square root keeps the matrix positive between
+    the knots.
+    """
+    shape = np.exp(_LOG_SHAPES)[:, None]
+    noise = _deviation(shape, spread) * np.exp(_LOG_NOISES)
+    rows = zip(shape[:, 0], noise, strict=True)
+    found = np.stack([_binned(k, row, spread or None) for k, row in rows])
+    deviations, size = np.sqrt(found.diagonal(axis1=-2, axis2=-1)), found.shape[-1]
+    correlation = found / deviations[..., None] / deviations[..., None, :]
+    root = np.linalg.cholesky(correlation + 1e-9 * np.eye(size))[..., *np.tril_indices(size)]
+    logs = np.log(deviations / _sizes(shape, noise, spread)[..., :size])
+    return as_splines(np.moveaxis(np.dstack([logs, root]), -1, 0))
+
+
+def _binned(k: float, noises: np.ndarray, spread: float | None) -> np.ndarray:
+    """The information in which of many narrow bins the reading falls, for each noise."""
+    noise = noises[:, None]
+    # Bins follow the reading's quantiles, roughly, and the noise's own scale beside 0.
+    wear = np.fmin(cut_at(k, ndtr(-_EDGES), spread), 1e6 * (1 + k))
+    y = wear + noise * _EDGES * noise / np.hypot(noise, np.sqrt(k + (k * (spread or 0)) ** 2))
+    y, more = np.sort(np.hstack([y, noise * _BESIDE_0])), 1 + _NUDGE
+    under, density = distribution(y, k, noise, spread)
+    by_shape = (distribution(y * more, k * more, noise * more, spread)[0] - under) / _NUDGE
+    z, mass, _ = _window(y[..., None], k, noise[..., None], spread)
+    stretch = k * density - (z * mass * bell((y[..., None] - z) / noise[..., None])).sum(-1) / noise
+    slopes = [-density, by_shape, stretch]
+    if spread:
+        step = _NUDGE * (spread**2 + 1 / (1 + k))  # in the variance of W
+        wider = distribution(y, k, noise, np.sqrt(spread**2 + step))[0]
+        slopes.append(2 * spread * (wider - under) / step)
+    chance, moves = np.diff(under, prepend=0, append=1), np.diff(slopes, prepend=0, append=0)
+    return np.einsum("inb,jnb,nb->nij", moves, moves, (chance > 1e-9) / np.maximum(chance, 1e-9))

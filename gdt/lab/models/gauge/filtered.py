@@ -1,0 +1,167 @@
+"""The likelihood of a gamma process whose readings only place its level."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from gdt.lab.models.gamma import spread
+from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gauge import destructive as broken
+from gdt.lab.models.gauge import filter
+from gdt.lab.models.gauge import random_effects as own_rate
+from gdt.lab.models.gauge.levels import Levels
+from gdt.lab.models.sample import Sample
+from gdt.special import Values
+
+_MOST_CELLS = 200  # under a limit such as "<0.05"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Filtered(GammaProcess):
+    """The part of `Blurred` that takes the process and its readings to the filter."""
+
+    step: float | None = None
+    noise_unit: float | None = None
+    falling: bool = False
+
+    def reduce(self, sample: Any, *, by_time: bool = False) -> Any:
+        return Levels.of(sample, self, noise_known=not self.noise_unit)
+
+    @property
+    def _sign(self) -> int:
+        return -1 if self.falling else 1
+
+    def _head_start(self, sample: Sample) -> Values:
+        """How far the start is past the level from which the sample's wear was measured."""
+        return 0.0 if self.start is None else self._sign * (self.start - sample.start)
+
+    @property
+    def _blur(self) -> Values:
+        return np.hypot(self._noise, (self.step or 0) / np.sqrt(12))
+
+    @np.errstate(all="ignore")
+    def log_likelihood(self, data: Levels) -> Values:
+        if data.sample.destructive:
+            (under, density), side = self._single_readings(data), data.side[:, 1]
+            chance = np.where(side == 0, density, np.where(side < 0, under, 1 - under))
+            total = np.log(np.maximum(chance, 1e-300)).sum(axis=-1)
+        else:
+            factors, log_weights = self._unit_factors(data)
+            paths, shape = self._paths(data, factors)
+            logs = filter.log_likelihood(paths).reshape(shape)
+            total = np.logaddexp.reduce(logs + log_weights, axis=-1).sum(axis=-1)
+        variance = self._noise**2 + (self.step or 0) ** 2 / 12
+        if self.noise is not None and data.sample.unaged.size:
+            errors = data.sample.unaged - self._head_start(data.sample)
+            way = data.sample.marks.unaged_side if data.sample.marks else 0
+            exact = -(errors**2 / variance + np.log(2 * np.pi * variance)) / 2
+            limit = log_ndtr(-way * errors / np.sqrt(variance))
+            total = total + np.where(way == 0, exact, limit).sum(axis=-1)
+        if (extra := np.maximum(data.repeats - 1, 0).sum()) and (marks := data.sample.marks):
+            # Repeated readings: the filter had their means, and this is their scatter about them.
+            within = marks.scatter / variance + extra * np.log(2 * np.pi * variance)
+            means = np.log(np.maximum(data.repeats, 1)).sum()
+            total = total - np.reshape(within + means, np.shape(within)[:-1]) / 2
+        return total
+
+    @property
+    def _noise(self) -> Values:
+        return 0.0 if self.noise is None else self.noise
+
+    def _single_readings(self, data: Levels) -> tuple[Values, Values]:
+        """Each broken unit's place in its distribution, and its density. It needs no filter."""
+        sample, rate = data.sample, self._rates(data.sample)
+        wear, shape = sample.increments - self._head_start(sample), self._increments(sample)[0]
+        law = broken.rounded if self.noise is None else broken.distribution
+        size = self.step if self.noise is None else self._blur
+        under, density = law(rate * wear, shape, rate * size, self._spread)
+        return under, rate * density
+
+    def _unit_factors(self, data: Levels) -> tuple[Values, Values]:
+        """Values of each unit's W about where its readings put it, and their log weights."""
+        if not self._differs:
+            return np.ones(1), 0.0
+        alone = np.minimum(spread.delta(self.unit_spread), 1e10)
+        sample, readings = data.sample, (data.repeats > 0).sum(axis=1)
+        shapes, rate = self._increments(sample)[0], self._rates(sample)
+        if self.stress_on == "size":
+            rate = sample.by_unit(shapes) / sample.by_unit(shapes / rate)
+        blur = self._noise**2 * np.minimum(2, 12 / readings) + (self.step or 0) ** 2 / 6
+        units, (measured, limited) = np.arange(readings.size), data.last_columns
+        early, both = (
+            sample.by_unit(shapes * (data.place[1] <= x[sample.unit])) for x in (measured, limited)
+        )
+        wear, limit = (rate * np.maximum(data.value[:, units, x], 0) for x in (measured, limited))
+        law = own_rate.Law(alone, 1.0).given_total(early, wear, blur * rate**2)
+        if (side := data.side[units, limited] * (limited > measured)).any():
+            more = np.where(side == 0, 1, both - early), np.maximum(limit - wear, 0)
+            law = law.given_limit(*more, blur * rate**2, side)
+        return law.rule(7 if self._single or side.any() else 3, alone)
+
+    def _paths(self, data: Levels, factors: Values) -> tuple[filter.Paths, tuple[int, ...]]:
+        """A path for each model, run, unit and value of W; and the sizes of those axes."""
+
+        def lifted(value: Values) -> Values:
+            return np.asarray(value)[..., None, None]
+
+        sample, rate, noise = data.sample, lifted(self.rate), lifted(self._noise)
+        shape = data.spread_out(self._increments(sample)[0], 1e-300)[..., None, :]
+        if self.stress_on == "size":
+            rate = data.spread_out(self._rates(sample), 1e-300)[..., None, :]
+        rate, later = rate * factors[..., None], data.times[:, None] > 0
+        step, floor = self.step or 0.0, data.sample.floor.reshape(-1, 1, 1)
+        if step:  # on a lattice that moved, the likelihood would ripple as cells crossed the steps
+            width = self._fixed_width(data)[:, None, None, None]
+        else:
+            noise = np.maximum(noise, 1e-9 * np.abs(data.value).max())
+            least = np.where(data.repeats[:, None, 1:] > 0, shape, np.inf).min(-1, keepdims=True)
+            sharpest = noise / np.sqrt(data.repeats.max())
+            width = filter.cell_width(sharpest, least, rate.max(axis=-1, keepdims=True))
+        width = width / 2 if self._single else width  # one value can afford more care than a search
+        columns = [
+            shape,
+            rate,
+            noise,
+            data.reach[:, None, None, None],
+            lifted(step),
+            width,
+            floor,
+            data.value[:, :, None] - lifted(self._head_start(sample)) * later,
+        ]
+        columns += [data.side[:, None], data.repeats[:, None]]
+        sizes = np.broadcast_shapes(*(column.shape[:-1] for column in columns))
+        rows = (np.broadcast_to(x, (*sizes, x.shape[-1])).reshape(-1, x.shape[-1]) for x in columns)
+        return filter.Paths(*rows), sizes
+
+    def _fixed_width(self, data: Levels) -> np.ndarray:
+        """The step times a power of 2, for each run."""
+        assert self.step is not None
+        guess = data.guess
+        blur = np.hypot(guess["noise"] / np.sqrt(data.repeats.max()), self.step / 1.5)
+        wanted = filter.cell_width(blur, guess["least"], guess["rate"])
+        under = (data.value - data.sample.floor.reshape(-1, 1)) * (data.side < 0)
+        wanted = np.fmax(wanted, under.max(axis=(1, 2)) / _MOST_CELLS)
+        return self.step * 2 ** np.round(np.log2(np.fmax(wanted / self.step, 1 / 32)))
+
+    def _likeliest(self, data: Levels) -> filter.Paths:
+        """The paths with each unit's likeliest W."""
+        factors = self._unit_factors(data)[0]
+        return self._paths(data, factors[..., [factors.shape[-1] // 2]])[0]
+
+    @np.errstate(all="ignore")
+    def probabilities(self, data: Levels) -> np.ndarray:
+        """Each reading's place in its distribution given those before it: runs × increments."""
+        if data.sample.destructive:
+            return self._single_readings(data)[0]
+        found = filter.probabilities(self._likeliest(data)).reshape(*data.value.shape[:2], -1)
+        return found[:, data.repeats[:, 1:] > 0]
+
+    @np.errstate(all="ignore")
+    def true_paths(self, data: Levels) -> list[np.ndarray]:
+        """Each unit's times, and the mean of its true level given all its readings."""
+        pairs = np.stack([data.times, filter.true_levels(self._likeliest(data))], axis=-1)
+        return [path[~np.isnan(path[:, 1])] for path in pairs]

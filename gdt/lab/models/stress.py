@@ -1,0 +1,121 @@
+"""Stress: the acceleration factor is A = exp(Σ c·x), where a link turns each level into x.
+
+On the clock, a unit feels time t as the exposure ∫A dt. On the size, its wear is multiplied by A^b.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gdt.design import Design
+from gdt.errors import finite, require_among, say
+from gdt.lab.models.schedule import Intervals
+from gdt.special import Values
+
+LINKS, PLACES = ("arrhenius", "power", "exponential"), ("clock", "size")
+_KELVIN, _PER_EV = 273.15, 11604.518  # the second is 1 over Boltzmann's constant, in K/eV
+_HOTTEST = 4000.0  # °C; nothing is solid above it
+LARGEST_LOG_FACTOR = 30 * np.log(10)
+
+
+class Link(NamedTuple):
+    """How one stress's level becomes x, which is 0 at the level of `use`."""
+
+    name: str
+    use: float
+
+    def scaled(self, level: Values) -> Values:
+        """The x of a level."""
+        if self.name == "arrhenius":
+            return _PER_EV * (1 / (self.use + _KELVIN) - 1 / (level + _KELVIN))
+        return np.log(level / self.use) if self.name == "power" else level - self.use
+
+    def level(self, x: Values) -> Values:
+        """The level with this x."""
+        if self.name == "arrhenius":
+            return 1 / (1 / (self.use + _KELVIN) - x / _PER_EV) - _KELVIN
+        return self.use * np.exp(x) if self.name == "power" else self.use + x
+
+    def require_possible(self, levels: Values, argument: str) -> None:
+        """Refuse levels that the link cannot take."""
+        for level in (np.min(levels), np.max(levels)):
+            fault = f"`{argument}` has a level of {level:g}"
+            if self.name == "arrhenius" and not -_KELVIN < level < _HOTTEST:
+                remedy = "give temperatures in °C, or another `link`"
+                raise ValueError(say(f"{fault}, which is an impossible temperature; {remedy}."))
+            if self.name == "power" and level <= 0:
+                remedy = 'give levels above 0, or `link="exponential"`'
+                raise ValueError(say(f"{fault}, which a power link cannot take; {remedy}."))
+
+
+def listed(value: Any) -> tuple[Any, ...]:
+    """An option that has a value for each stress, as a tuple."""
+    return () if value is None else tuple(np.array(value, dtype=object, ndmin=1))
+
+
+def checked_links(link: Any, use: Any, count: int) -> tuple[Link, ...]:
+    """The links of this many stresses."""
+    names, uses = listed(link), listed(use)
+    if not len(names) == len(uses) == count:
+        found = f"{count} stress{'es' * (count != 1)}, {len(names)} `link` and {len(uses)} `use`"
+        remedy = f"give each stress one link ({', '.join(LINKS)}) and its level in use"
+        raise ValueError(say(f"There {'is' if count == 1 else 'are'} {found}; {remedy}."))
+    links = tuple(Link(name, finite("use", level)) for name, level in zip(names, uses, strict=True))
+    for each in links:
+        require_among("link", each.name, *LINKS)
+        each.require_possible(each.use, "use")
+    return links
+
+
+def require_levels(links: tuple[Link, ...], levels: np.ndarray, argument: str) -> None:
+    """Refuse rows of levels that are impossible, or that cannot show every coefficient."""
+    for link, column in zip(links, levels.T, strict=True):
+        link.require_possible(column, argument)
+        if np.ptp(column) == 0:
+            fault = f"`{argument}` has one level, {column[0]:g}, which cannot show an acceleration"
+            raise ValueError(say(f"{fault}; test at two levels or more, or leave that stress out."))
+    if len(links) > 1 and np.abs(np.corrcoef(scaled(links, levels).T)[0, 1]) > 0.9999:
+        fault = "The two stresses rise together, so their effects cannot be told apart"
+        raise ValueError(say(f"{fault}; vary one on its own, or give one `{argument}`."))
+
+
+def require_suited(links: tuple[Link, ...], design: Design) -> None:
+    """Refuse a design whose stresses are not those of these links."""
+    if (count := design._levels.shape[1]) != len(links):
+        found = f"The design has {count} stress{'es' * (count != 1)} and the process {len(links)}"
+        raise ValueError(say(f"{found}; give each an `acceleration` and its `stress_levels`."))
+    for link, column in zip(links, design._levels.T, strict=True):
+        link.require_possible(column, "stress_levels")
+
+
+def require_moderate(log_factors: np.ndarray) -> None:
+    """Refuse values of log A that only a mistake in the units can give."""
+    if np.abs(log_factors).max() > LARGEST_LOG_FACTOR:
+        fault = "The stress changes the pace of wear by a factor of more than 1e30"
+        remedy = "check the levels, `use` and `acceleration`, which for arrhenius is in eV"
+        raise ValueError(say(f"{fault}; {remedy} (1 eV is 96.5 kJ/mol)."))
+
+
+def scaled(links: tuple[Link, ...], levels: np.ndarray) -> np.ndarray:
+    """The x of each stress, which is the last axis."""
+    return np.stack([link.scaled(levels[..., i]) for i, link in enumerate(links)], axis=-1)
+
+
+def steps(rows: Intervals) -> bool:
+    """Whether any unit's stress changes during the test."""
+    if rows.stress is None:
+        return False
+    return bool(np.any(np.diff(rows.stress, axis=-2).any(axis=-1) & (rows.begin[..., 1:] > 0)))
+
+
+def exposure(rows: Intervals, factor: Values) -> tuple[Values, Values]:
+    """∫ factor dt from a unit's start to the beginning, and to the end, of each interval."""
+    if not steps(rows):
+        return factor * rows.begin, factor * rows.end
+    gained, begin = np.broadcast_arrays(factor * (rows.end - rows.begin), rows.begin)
+    before = np.cumsum(gained, axis=-1) - gained
+    first = np.maximum.accumulate(np.where(begin == 0, np.arange(begin.shape[-1]), 0), axis=-1)
+    before = before - np.take_along_axis(before, first, axis=-1)
+    return before, before + gained

@@ -1,0 +1,239 @@
+"""A design of groups as the search sees it: whole-number choices, and the lengths and levels."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gdt.design import ROUNDING, Design, as_count
+from gdt.lab.models.schedule import Schedule
+from gdt.lab.models.stress import Link
+from gdt.special import Values
+from gdt.theorems.constraints import Constraints
+
+MIDDLE = 0.2  # a compromise's least share of the units or a stepped test's time, and of the range
+UNAGED = 2  # units at time 0 where the start is unknown; one could not show their scatter
+_LEAST_AREA = 0.1
+_SPARE_LEVEL = 1e-3  # what a further level must gain; a copy of another would otherwise tie
+_FINEST = 50  # a level is rounded to a power of ten that fits this often in its range
+
+
+class Span(NamedTuple):
+    """The levels that one stress may take. A place in it runs from 0 to 1, evenly in x."""
+
+    link: Link
+    low: float
+    high: float
+
+    def level(self, place: Values) -> Values:
+        """The level at a place."""
+        low, high = self.link.scaled(self.low), self.link.scaled(self.high)
+        return self.link.level(low + place * (high - low))
+
+    def settings(self) -> np.ndarray:
+        """The round levels in the range, and its ends."""
+        levels = self.level(np.linspace(0, 1, 20 * _FINEST))
+        scale = 10 ** -np.floor(np.log10(np.gradient(levels) * levels.size / _FINEST))
+        inside = np.clip(np.rint(levels * scale) / scale, self.low, self.high)
+        return np.union1d(inside, [self.low, self.high])
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What is to be planned, apart from the sizes."""
+
+    limits: Constraints
+    spans: tuple[Span, ...]
+    periodic: bool
+    integer: bool
+    destructive: bool
+    unaged: bool  # whether breaking units at time 0 tells anything
+    ages_apart: bool  # whether a fifth of the units must be broken by about mid-test
+    compromise: bool
+    max_chambers: float
+
+    @property
+    def plain(self) -> bool:
+        """Whether it is the paper's kind of test: one group of units, read at any times."""
+        return not (self.spans or self.destructive or self.compromise)
+
+    @property
+    def whole_counts(self) -> bool:
+        """If not, the units may be fractions, and so may inspections whose order is free."""
+        return bool(self.integer or self.limits.time_step or not self.plain)
+
+    @property
+    def stepped(self) -> bool:
+        """Whether one chamber goes through the levels in turn."""
+        return bool(self.spans) and self.max_chambers == 1
+
+    @property
+    def middle_level(self) -> bool:
+        """Whether a last level is added, midway between those that the search places."""
+        return self.compromise and bool(self.spans)
+
+
+class Stage(NamedTuple):
+    """Equal intervals that follow one another."""
+
+    intervals: float
+    length: float
+    level: int = 0  # in a stepped test
+    fewest: int = 0  # intervals
+    share: float = 0.0  # its least share of the time beyond the minimum intervals
+
+
+@dataclass(frozen=True, order=True)
+class Layout:
+    """Units in groups, stages of time and places of stress, with their score; lower is better.
+
+    There is a group for each chamber or, if units are broken, for each chamber and visit and then
+    for time 0. Until they are rounded, `units` are not whole.
+    """
+
+    score: float
+    kind: Kind = field(compare=False)
+    units: np.ndarray = field(compare=False)
+    stages: tuple[Stage, ...] = field(compare=False)
+    places: np.ndarray = field(compare=False)  # levels × stresses
+    settings: np.ndarray | None = field(default=None, compare=False)  # the levels, once rounded
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """The intervals in each stage."""
+        return np.array([stage.intervals for stage in self.stages], float)
+
+    @property
+    def lengths(self) -> np.ndarray:
+        """Those of each stage's intervals."""
+        return np.array([stage.length for stage in self.stages])
+
+    @property
+    def duration(self) -> float:
+        """The time of the last visit."""
+        return self.counts @ self.lengths
+
+    @cached_property
+    def visits(self) -> Any:
+        """The times after 0 at which units are read."""
+        return as_count(self.counts.sum())
+
+    @property
+    def affordable(self) -> float:
+        """The most units that could follow it."""
+        return self.limits.units(float(self.visits), self.duration)
+
+    @cached_property
+    def chambers(self) -> int:
+        """How many are paid for."""
+        return 1 if self.kind.stepped else len(self.places) + self.kind.middle_level
+
+    @property
+    def groups(self) -> int:
+        """How many there are, empty ones included."""
+        kind = self.kind
+        return self.chambers * self.visits + kind.unaged if kind.destructive else self.chambers
+
+    @cached_property
+    def limits(self) -> Constraints:
+        """What the money buys, once the chambers are paid for."""
+        return self.kind.limits.with_chambers(self.chambers)
+
+    @cached_property
+    def quotas(self) -> list[tuple[np.ndarray, float]]:
+        """Sets of groups and the least share of the units that each gets."""
+        index, kind = np.arange(self.groups), self.kind
+        each, found = self.visits if kind.destructive else 1, []
+        if kind.middle_level and not kind.stepped:
+            found = [(index // each == i, 3 * MIDDLE / self.chambers) for i in range(self.chambers)]
+        visit = np.where(index < self.chambers * each, index % each, -1)
+        if kind.ages_apart:
+            early = each // 2 if kind.periodic else each - 1  # the last stage has half the time
+            found += [((visit >= 0) & (visit < early), MIDDLE), (visit == each - 1, MIDDLE)]
+        if kind.compromise and kind.destructive:
+            middle = each - 1 - (self.stages[-1].intervals + 1) // 2
+            found += [(visit == middle, MIDDLE), (visit == each - 1, MIDDLE / 2)]
+        return found
+
+    def penalty(self, places: np.ndarray) -> Values:
+        """For a spare level, a step down, and levels too close together or too nearly on one line.
+
+        The life can often be estimated best from the last two, but they could not check a
+        compromise's link, or tell two stresses' effects apart.
+        """
+        kind = self.kind
+        spare = _SPARE_LEVEL * (len(self.places) - len(kind.spans) - 1)
+        if len(kind.spans) < 2 and not (kind.stepped or kind.middle_level):
+            return np.full(len(places), spare)
+        if len(kind.spans) < 2:
+            rises = np.diff(places if kind.stepped else np.sort(places, axis=1), axis=1)
+            lacking = np.maximum(MIDDLE * kind.middle_level - rises, 0)
+            return spare + 1e4 * (lacking**2).sum(axis=(1, 2))
+        centred = places - places.mean(axis=1, keepdims=True)
+        area = np.sqrt(np.abs(np.linalg.det(centred.swapaxes(1, 2) @ centred)))
+        return spare + np.maximum(1 - area / _LEAST_AREA, 0) ** 2
+
+    def timed(self, lengths: np.ndarray) -> Layout:
+        """With other lengths."""
+        pairs = zip(self.stages, lengths.tolist(), strict=True)
+        return replace(self, stages=tuple(stage._replace(length=x) for stage, x in pairs))
+
+    def levels(self, places: np.ndarray) -> np.ndarray:
+        """The levels at these places (..., levels, stresses), with any middle one last."""
+        if self.settings is not None:
+            return np.broadcast_to(self.settings, (*places.shape[:-2], *self.settings.shape))
+        if self.kind.middle_level:
+            places = np.concatenate([places, places.mean(axis=-2, keepdims=True)], axis=-2)
+        levels = np.empty(places.shape)
+        for i, span in enumerate(self.kind.spans):
+            levels[..., i] = span.level(places[..., i])
+        return levels
+
+    def schedule(self, lengths: np.ndarray, levels: np.ndarray) -> Schedule:
+        """For rows of lengths and of levels, the schedules: rows × groups × 1 × stages."""
+        ends, kind = np.cumsum(self.counts * lengths, axis=-1), self.kind
+        counts, which = (
+            self.counts,
+            np.arange(self.chambers)[:, None] + np.zeros(ends.shape[1], int),
+        )
+        if kind.stepped:
+            which = np.array([[stage.level for stage in self.stages]])
+        if kind.destructive:
+            times = np.tile(Schedule.ending(ends, counts).intervals()[1], self.chambers)
+            ends = np.pad(times, ((0, 0), (0, int(kind.unaged))))[..., None]
+            counts, which = (
+                np.ones(1),
+                np.arange(self.groups)[:, None] // self.visits % self.chambers,
+            )
+        else:
+            ends = ends[:, None]
+        stress = levels[:, which][:, :, None] if kind.spans else None
+        return Schedule.ending(ends[:, :, None], counts, stress, kind.destructive)
+
+    def design(self) -> Design:
+        """The design, with its groups in order of stress and time."""
+        plan, units = (
+            self.schedule(self.lengths[None], self.levels(self.places[None])),
+            defaultdict[Design, float](int),
+        )
+        ends = np.minimum(plan.end[0, :, 0], self.limits.max_duration)
+        if step := self.limits.time_step:
+            ends = np.round(np.round(ends / step) * step, 12 - math.ceil(math.log10(step)))
+        # Units that the money has set may miss their limit by rounding error.
+        nearest = self.units.round()
+        counts = np.where(np.abs(self.units - nearest) < ROUNDING * nearest, nearest, self.units)
+        counts = counts if self.kind.whole_counts else np.maximum(counts, self.limits.min_units)
+        for i in np.flatnonzero(counts):
+            stress = None if plan.stress is None else plan.stress[0, i, 0]
+            if self.kind.destructive:
+                group = Design.broken_at(units=1, time=ends[i, 0], stress=stress)
+            else:
+                group = Design._from_stages(1, zip(self.counts, ends[0], strict=True), stress)
+            units[group] += as_count(counts[i])
+        groups = [replace(group, units=count) for group, count in units.items()]
+        return Design.from_groups(sorted(groups, key=lambda x: (x._stress, x.duration)))

@@ -1,0 +1,77 @@
+"""A criterion made quick to evaluate on many schedules, under one process or several."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import minimize
+
+from gdt.criteria import Criterion, objective
+from gdt.lab.models.base import Model
+from gdt.lab.models.schedule import Schedule
+from gdt.special import Values
+
+_SHARPNESS = 1e4  # the worst case is a softened maximum, so that it has a gradient
+_NUDGE = 1e-7
+_SINGULAR = 1e6  # stands for an infinite score, which would end a line search
+
+
+class Score:
+    """The log loss of one unit. That of n units is lower by log n, whatever the criterion.
+
+    With `weights` it is the weighted mean over the models. Without, it is the largest excess
+    over `best`, each model's own least φ.
+    """
+
+    def __init__(
+        self,
+        models: list[Model],
+        criterion: Criterion,
+        weights: np.ndarray | None = None,
+        best: Values = 1.0,
+    ) -> None:
+        self.stationary, self.cases = models[0].stationary, len(models)
+        self.fewest_readings = models[0].fewest_readings
+        self._models = models[0].quick().at(np.array([model.point() for model in models]))
+        contrasts = [criterion._contrasts(model) for model in models]
+        self._contrasts = None if contrasts[0] is None else np.array(contrasts)
+        self._degree = len(models[0].scales) if self._contrasts is None else 1
+        self._weights, self._best = weights, np.log(best)
+
+    @np.errstate(all="ignore")
+    def of_groups(self, units: np.ndarray, schedules: Schedule) -> np.ndarray:
+        """The log loss of each design (rows) under each model, with these units in each group."""
+        information = (units[..., None, None, None] * self._models.information(schedules)).sum(1)
+        return (np.log(objective(information, self._contrasts)) - self._best) / self._degree
+
+    def descend(
+        self,
+        losses: Callable[[np.ndarray], np.ndarray],
+        start: np.ndarray,
+        bounds: np.ndarray,
+        **stop: float,
+    ) -> tuple[float, np.ndarray]:
+        """The least score downhill in a box, and its point. `losses` takes rows of points."""
+        axes = np.eye(start.size + 1, start.size, -1)
+
+        def with_slopes(x: np.ndarray) -> tuple[float, np.ndarray]:
+            nudges = np.where(x + _NUDGE > bounds[:, 1], -_NUDGE, _NUDGE)  # stay in the box
+            if not np.isfinite(found := losses(x + nudges * axes)).all():
+                return _SINGULAR, np.zeros_like(x)
+            value, shares = self.combine(found[0])
+            return value, (found[1:] - found[0]) @ shares / nudges
+
+        start = np.clip(start, *bounds.T)
+        low = minimize(with_slopes, start, jac=True, method="L-BFGS-B", bounds=bounds, options=stop)
+        return float(low.fun) if low.fun < _SINGULAR else np.inf, low.x
+
+    def combine(self, losses: np.ndarray) -> tuple[Values, np.ndarray]:
+        """One score from the models' losses, and how much each model counts in it."""
+        if self._weights is not None:
+            return losses @ self._weights, self._weights
+        top = losses.max(axis=-1, keepdims=True)
+        below = np.subtract(losses, top, out=np.zeros_like(losses), where=np.isfinite(top))
+        shares = np.exp(_SHARPNESS * below)
+        total = shares.sum(axis=-1, keepdims=True)
+        return (top + np.log(total) / _SHARPNESS)[..., 0], shares / total

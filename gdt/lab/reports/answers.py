@@ -1,0 +1,225 @@
+"""A lab's three questions: the best plan, the cheapest, and the worth of its own."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from gdt.costs import Costs
+from gdt.criteria import Criterion, VOptimality
+from gdt.design import Design, require_design
+from gdt.display import share
+from gdt.errors import NoOptimumError, bad, positive, say
+from gdt.lab.inference.result import Fit
+from gdt.lab.models.base import Model
+from gdt.lab.planning.cheapest import least_budget
+from gdt.lab.planning.problem import Problem, breaks_units
+from gdt.lab.planning.solve import solve
+from gdt.lab.planning.uncertainty import OnAverage, WorstCase
+from gdt.lab.reports import cautions
+from gdt.lab.reports.report import Report
+from gdt.plan import Plan
+from gdt.progress import working
+
+
+@working("Best plan")
+def plan_test(
+    source: Model | Fit,
+    criterion: Criterion,
+    costs: Costs,
+    *,
+    min_interval: float,
+    schedule: str = "aperiodic",
+    max_units: int | None = None,
+    max_duration: float | None = None,
+    resolution: float | None = None,
+    uncertainty: OnAverage | WorstCase | None = None,
+    life: VOptimality | None = None,
+    level: float = 0.95,
+    time_step: float | None = None,
+    stress_range: Any = None,
+    max_chambers: int | None = None,
+    destructive: bool | None = None,
+    compromise: bool = False,
+) -> Report:
+    """Find the best whole-number plan, and report on it as `gdt plan` does.
+
+    Parameters
+    ----------
+    source : GammaProcess or Fit
+        The planning values. A fit brings its warnings, and the resolution of its readings is
+        checked against the plan.
+    criterion, costs, min_interval, schedule, max_units, max_duration, resolution, uncertainty
+    time_step, stress_range, max_chambers, destructive, compromise
+        As in `optimal_plan`.
+    life : VOptimality, optional
+        The lifetime quantile to report on, where the criterion is D or A.
+    level : float
+        The confidence at which the precision is stated.
+
+    Examples
+    --------
+    >>> import gdt
+    >>> process = gdt.GammaProcess(alpha=0.03, gamma=-5.3)
+    >>> costs = gdt.Costs(unit=150, inspection=8, time=1.5, budget=6000)
+    >>> report = plan_test(process, gdt.VOptimality(threshold=20, p=0.1), costs, min_interval=24)
+    >>> report.design.units, f"{report.life.precision:.1%}"
+    (18, '6.8%')
+    """
+    problem = Problem(**locals())
+    return _report_on(problem, solve(problem), f"{criterion.name}-optimal {_kind(problem)} plan")
+
+
+@working("Cheapest plan")
+def cheapest_plan(
+    source: Model | Fit,
+    criterion: Criterion,
+    costs: Costs,
+    *,
+    precision: float,
+    min_interval: float,
+    **options: Any,
+) -> Report:
+    """Find the cheapest whole-number plan that estimates a lifetime quantile closely enough.
+
+    More money never makes the best plan worse, so this is a search for one number: the least
+    budget. It is found to nine digits, or to three where the plan is a numerical optimum.
+
+    Parameters
+    ----------
+    source, criterion, min_interval, **options
+        As in `plan_test`; the criterion is V.
+    costs : Costs
+        The prices. Its budget is not used.
+    precision : float
+        Half the width of the interval at `level`, as a share of the quantile: 0.1 for ±10%.
+
+    Raises
+    ------
+    NoOptimumError
+        If no plan within the limits reaches the precision.
+
+    Examples
+    --------
+    >>> import gdt
+    >>> process = gdt.GammaProcess(alpha=0.03, gamma=-5.3)
+    >>> life = gdt.VOptimality(threshold=20, p=0.1)
+    >>> prices = gdt.Costs(unit=150, inspection=8, time=1.5)
+    >>> round(cheapest_plan(process, life, prices, precision=0.1, min_interval=24).cost)
+    3981
+    """
+    if not isinstance(criterion, VOptimality):
+        raise ValueError("A precision is that of a lifetime; use criterion V, with a threshold.")
+    if positive("precision", precision) >= 1:
+        raise bad("precision", precision, "a fraction below 1 (±10% is 0.1)")
+    problem = Problem(
+        source=source, criterion=criterion, costs=costs, min_interval=min_interval, **options
+    )
+    plan = least_budget(problem, precision)
+    heading = f"Cheapest {_kind(problem)} plan for ±{share(precision)}"
+    return _report_on(problem.but(costs=plan.costs), plan, heading)
+
+
+def _kind(problem: Problem) -> str:
+    words = {
+        problem.schedule: not problem.destructive or problem.schedule == "periodic",
+        "step-stress" if problem.max_chambers == 1 else "accelerated": problem.process.links,
+        "destructive": problem.destructive,
+        "compromise": problem.compromise,
+    }
+    return " ".join(word for word, applies in words.items() if applies)
+
+
+def _report_on(problem: Problem, plan: Plan, heading: str) -> Report:
+    """Compare a plan with the other schedule's and with any compromise, and gather the cautions."""
+    other = compromise = None
+    if checking := cautions.about_checking(problem, plan.design):
+        try:
+            compromise = solve(problem.but(compromise=True))
+        except NoOptimumError as reason:
+            checking = [say("{} But none can be had here. {}", *checking, *reason.args)]
+    with suppress(NoOptimumError):
+        rival = "periodic" if problem.schedule == "aperiodic" else "aperiodic"
+        if rival == "aperiodic" or not problem.destructive:
+            other = solve(problem.but(schedule=rival))
+    return Report(
+        design=plan.design,
+        plan=plan,
+        other=other,
+        compromise=compromise,
+        warnings=(
+            *plan.warnings,
+            *checking,
+            *cautions.about_stepping(problem, plan),
+            *cautions.about_running(problem, plan.design),
+        ),
+        _problem=problem,
+        _heading=heading,
+    )
+
+
+@working("Scoring")
+def evaluate(
+    source: Model | Fit,
+    criterion: Criterion,
+    design: Design,
+    costs: Costs | None = None,
+    *,
+    min_interval: float | None = None,
+    **options: Any,
+) -> Report:
+    """Score a design of your own, and with `costs`, compare it with the best plan.
+
+    Parameters
+    ----------
+    source, criterion
+        As in `plan_test`.
+    design : Design
+        With whole units and inspections.
+    costs : Costs, optional
+        The prices, and the budget of the plan to compare with.
+    min_interval : float, optional
+        That of the plan to compare with. By default, the design's shortest interval.
+    **options
+        The other options of `plan_test`. By default, the `stress_range` is the design's own.
+
+    Examples
+    --------
+    >>> import gdt
+    >>> process = gdt.GammaProcess(alpha=0.03, gamma=-5.3)
+    >>> costs = gdt.Costs(unit=150, inspection=8, time=1.5, budget=6000)
+    >>> ours = gdt.Design.periodic(units=19, inspections=10, duration=1000)
+    >>> print(f"{evaluate(process, gdt.DOptimality(), ours, costs).efficiency:.0%}")
+    85%
+    """
+    require_design(design)
+    if any(group.units % 1 or group.inspections % 1 for group in design.groups):
+        raise ValueError("design needs whole units and inspections; give such a gdt.Design.")
+    if min_interval is None:
+        min_interval = design._shortest
+    levels = design._levels
+    if options.get("stress_range") is None and levels.size and np.ptp(levels, axis=0).all():
+        options["stress_range"] = np.column_stack([levels.min(axis=0), levels.max(axis=0)])
+    asked = options.get("destructive")
+    if not design.destructive and (breaks_units(source) if asked is None else asked):
+        fault = "A reading destroys these units, but the design reads each of them at every time"
+        raise ValueError(f"{fault}; make it with Design.equal_split(..., destructive=True).")
+    options["destructive"] = design.destructive
+    problem = Problem(
+        source=source, criterion=criterion, costs=costs, min_interval=min_interval, **options
+    )
+    problem.model.require_enough(design)
+    problem.value(design)  # a design that has no score is refused before the search
+    return Report(
+        design=design,
+        plan=None if costs is None else solve(problem),
+        warnings=(
+            *cautions.about_limits(problem, design),
+            *cautions.about_checking(problem.but(compromise=False), design),
+            *cautions.about_running(problem, design),
+        ),
+        _problem=problem,
+        _heading="Your design",
+    )

@@ -1,0 +1,247 @@
+"""A design with its cost, its precision and its cautions, in words and as numbers."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gdt.criteria import fisher_information
+from gdt.design import Design
+from gdt.display import Tabular, money, number, share
+from gdt.errors import require, say, switch
+from gdt.lab.inference.intervals import reach
+from gdt.lab.models.gauge import gauges as gauge
+from gdt.lab.models.schedule import require_size
+from gdt.lab.planning.margin import Life
+from gdt.lab.planning.problem import Problem
+from gdt.lab.planning.uncertainty import OnAverage
+from gdt.lab.reports import wording
+from gdt.lab.reports.files import save_all
+from gdt.lab.reports.sheet import schedule_csv
+from gdt.plan import Plan
+from gdt.special import invert
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_TIMES = 1_000_000
+_FEW_PERCENT = 1.05
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Report(Tabular):
+    """The answer of `plan_test`, `cheapest_plan` or `evaluate`.
+
+    Attributes
+    ----------
+    design : Design
+        The whole units and the inspection times.
+    plan : Plan or None
+        The optimiser's answer. For `evaluate`, the best plan that the design is scored against.
+    other : Plan or None
+        The best plan of the other schedule, for the same budget.
+    compromise : Plan or None
+        Where the plan cannot check its own link or path, the best that can.
+    warnings : tuple of str
+        What to know before running the design.
+    """
+
+    design: Design
+    plan: Plan | None
+    other: Plan | None = None
+    compromise: Plan | None = None
+    warnings: tuple[str, ...] = ()
+    _problem: Problem
+    _heading: str
+
+    @property
+    def objective(self) -> float:
+        """The criterion's value φ for the design."""
+        if self.plan and not self._scored():
+            return self.plan.objective
+        return self._problem.value(self.design)
+
+    @property
+    def cost(self) -> float | None:
+        """What the design costs, if there are prices."""
+        if self.plan and not self._scored():
+            return self.plan.cost
+        return self._problem.costs.of(self.design) if self._problem.costs else None
+
+    @property
+    def efficiency(self) -> float | None:
+        """φ of the best plan over φ of the design, at the planning values, if there are prices.
+
+        Against a plan for unsure parameters it can exceed 1.
+        """
+        return self.plan.objective / self.objective if self.plan else None
+
+    @property
+    def life(self) -> Life | None:
+        """The lifetime `quantile`, and its estimate's `standard_error` and `precision`.
+
+        The precision is half the width of the interval at `level`, as a share of the quantile.
+        These are large-sample figures under the planning values. None without a threshold.
+        """
+        return self._problem.life_of(self.design)
+
+    def save_schedule(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        labels: Sequence[str] | None = None,
+        overwrite: bool = False,
+    ) -> None:
+        """Write a CSV with a row for each inspection, and an empty column for each unit.
+
+        With groups, stress or broken units, it has a row for each reading instead.
+        Filled in, it can be read by `read_readings`. `labels` names the units. An existing file
+        is kept, and a ValueError raised, unless `overwrite` is true.
+        """
+        require("path", path, (str, os.PathLike), "the name of a file")
+        sheet = schedule_csv(self.design, labels, self._problem.process)
+        save_all({path: sheet}, overwrite=switch("overwrite", overwrite))
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Draw the inspections on the expected path of wear, with any threshold."""
+        from gdt.lab.plots.plan import schedule
+
+        life = self._problem.life
+        return schedule(self._problem.process, self.design, life.threshold if life else None, ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the report as plain numbers, lists and text, ready for JSON."""
+        problem, plan, life = self._problem, self.plan, self.life
+        costs, scored = problem.costs, self._scored()
+        found = {
+            **_design_keys(self.design),
+            "objective": self.objective,
+            "cost": self.cost,
+            "cost_by_item": costs and costs.by_item(self.design),
+            "budget": costs and costs.budget,
+            "criterion": problem.criterion.name,
+            "process": _process_keys(problem.process),
+            "resolution": problem.resolution,
+            "life": life and {**asdict(life), "precision": life.precision},
+        }
+        if scored:
+            found |= {"efficiency": self.efficiency, "optimum": plan and self._plan_keys(plan)}
+        elif plan:
+            found |= self._plan_keys(plan)
+            found["other_schedule"] = self.other and self._plan_keys(self.other)
+            found["periodic_is_safer"] = self._equal_is_safer()
+            found["compromise"] = self.compromise and self._plan_keys(self.compromise)
+        return {**found, "warnings": list(self.warnings)}
+
+    def _plan_keys(self, plan: Plan) -> dict[str, Any]:
+        life = self._problem.life_of(plan.design)
+        named = ("objective", "cost", "schedule", "method", "numerical", "worst_efficiency")
+        return {
+            **_design_keys(plan.design),
+            **{name: getattr(plan, name) for name in named},
+            "precision": life and life.precision,
+        }
+
+    def _scored(self) -> bool:
+        return self.plan is None or self.plan.design is not self.design
+
+    def _title(self) -> str:
+        return self._heading
+
+    def _rows(self) -> list[tuple[str, str]]:
+        design, problem, plan, life = self.design, self._problem, self.plan, self.life
+        each = f"{design.inspections:,} of each unit, after the reading at time 0"
+        rows = [("units", f"{design.units:,}")]
+        rows.append(
+            ("inspections", "1 of each unit, which breaks it" if design.destructive else each)
+        )
+        if design._plain:
+            rows.append(("times", wording.times(design)))
+        else:
+            rows += [(f"group {i}", words) for i, words in enumerate(wording.groups(design), 1)]
+        if problem.costs:
+            items = ", ".join(f"{k} {money(v)}" for k, v in problem.costs.by_item(design).items())
+            total = f"{money(problem.costs.of(design))} of {money(problem.costs.budget)}"
+            rows.append(("cost", f"{total} ({items})"))
+        rows.append(("precision", life.in_words() if life else self._of_parameters()))
+        rows.append(("objective", f"{self.objective:.5g} (criterion {problem.criterion.name})"))
+        rows += gauge.in_a_plan(problem.model)
+        if plan and self._scored():
+            where = " at the planning values" if problem.uncertainty else ""
+            rows.append(("efficiency", f"{self.efficiency:.1%} of the best plan's{where}"))
+            best = plan.design
+            details = f"at {wording.times(best)}" if best._plain else wording.in_full(best)
+            rows.append(("best plan", f"{self._brief(plan)}; {details}"))
+        if plan:
+            rows += self._about_search(plan)
+        if self.other:
+            rows.append((f"if {self.other.schedule}", self._compared(self.other)))
+        if self._equal_is_safer():
+            safer = "equal intervals lose little, and do better if the model is wrong"
+            rows.append(("safer", say(f'{safer}: give `schedule="periodic"`')))
+        if self.compromise:
+            details = wording.in_full(self.compromise.design)
+            rows.append(("if compromise", f"{self._compared(self.compromise)}; {details}"))
+        return rows + [("warning", message) for message in self.warnings]
+
+    def _equal_is_safer(self) -> bool:
+        if not self.other or self.other.schedule != "periodic" or self.other.design.visits < 2:
+            return False
+        unequal = self.design._shortest * self.design.visits < 0.99 * self.design.duration
+        return bool(unequal and self.other.objective < _FEW_PERCENT * self.objective)
+
+    def _of_parameters(self) -> str:
+        process, level = self._problem.process, self._problem.level
+        information = fisher_information(process, self.design, self._problem.resolution)
+        errors, parts = reach(level) * np.sqrt(np.diag(invert(information)[0])), []
+        for (name, scale), error in zip(process.scales.items(), errors, strict=True):
+            relative = error / process._value(name) if scale.positive else error
+            within = share(relative) if scale.positive or scale.log_of else number(error, 2)
+            parts.append(f"{scale.log_of or name} to within ±{within}")
+        return f"{', '.join(parts)} at {100 * level:g}% confidence (a lifetime needs a threshold)"
+
+    def _about_search(self, plan: Plan) -> list[tuple[str, str]]:
+        rows = [("found by", plan.method)]
+        if isinstance(self._problem.uncertainty, OnAverage):
+            rows.append(("best", "on average over the uncertainty in the parameters"))
+        elif plan.worst_efficiency is not None:
+            worst = f"{plan.worst_efficiency:.1%}"
+            rows.append(("best", f"in the worst case over the ranges, with efficiency {worst}"))
+        return rows
+
+    def _brief(self, plan: Plan) -> str:
+        life = self._problem.life_of(plan.design)
+        gives = f"±{share(life.precision)}" if life else f"objective {plan.objective:.5g}"
+        return f"{wording.size(plan.design)}, giving {gives}"
+
+    def _compared(self, other: Plan) -> str:
+        change = other.objective / self.objective - 1
+        if abs(change) < 5e-4:
+            return f"{self._brief(other)} (as good)"
+        what = "variance" if other.criterion.name == "V" else "objective"
+        way = "higher" if change > 0 else "lower"
+        return f"{self._brief(other)} ({what} {share(abs(change))} {way})"
+
+
+def _design_keys(design: Design) -> dict[str, Any]:
+    require_size(design.inspections, "inspection times", MOST_TIMES)
+    sizes = {"units": design.units, "inspections": design.inspections}
+    groups = [_group_keys(group) for group in design.groups]
+    found = {"duration": design.duration, "times": design.times.tolist(), "groups": groups}
+    return {**sizes, **found, "destructive": design.destructive}
+
+
+def _group_keys(group: Design) -> dict[str, Any]:
+    """`stress` is that at the start, and `steps` lists any later changes."""
+    steps = [{"time": time, "stress": list(levels)} for time, levels in group._steps()]
+    found = {"units": group.units, "times": group.times.tolist()}
+    return {**found, "stress": steps[0]["stress"] if steps else None, "steps": steps[1:]}
+
+
+def _process_keys(process: Any) -> dict[str, Any]:
+    fields = {name: x for name, x in vars(process).items() if not name.startswith("_")}
+    return {name: list(x) if isinstance(x, tuple) else x for name, x in fields.items()}

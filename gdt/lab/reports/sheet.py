@@ -1,0 +1,101 @@
+"""The schedule sheet.
+
+Version 1 has a row for each inspection, and a column for each unit. Version 2, for groups, stresses
+and destructive tests, has a row for each reading, under headings that the reader knows.
+"""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+from gdt.design import Design
+from gdt.errors import say
+from gdt.lab.models.base import Model
+from gdt.lab.models.schedule import require_size
+from gdt.lab.readings.cells import fold
+
+_HEADINGS = ["inspection", "time"]
+
+
+def as_text(label: object) -> str:
+    """Return a name that a spreadsheet will show and not run.
+
+    Examples
+    --------
+    >>> as_text("=1+1"), as_text("LED 1")
+    ("'=1+1", 'LED 1')
+    """
+    text = " ".join(str(label).split())
+    # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
+    pieces = text.split(";")
+    marks = tuple("=+-@＝＋－＠")
+    return ";".join(
+        f"'{piece}" if piece.lstrip(' "').startswith(marks) else piece for piece in pieces
+    )
+
+
+def schedule_csv(
+    design: Design, labels: Sequence[str] | None, process: Model | None = None
+) -> bytes:
+    """Return the lab sheet of a design. Filled in, `gdt.read_readings` takes it as it is."""
+    rows = _by_inspection(design, labels) if design._plain else _by_reading(design, labels, process)
+    sheet = io.StringIO()
+    csv.writer(sheet).writerows(rows)
+    text = sheet.getvalue()
+    # Excel needs the byte-order mark to see that a file is UTF-8.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def _by_inspection(design: Design, labels: Sequence[str] | None) -> Iterator[list[object]]:
+    units = int(design.units)
+    require_size(design._readings, "readings")
+    yield [*_HEADINGS, *_names(labels, units, str)]
+    for number, time in enumerate([0.0, *design.times]):
+        yield [number, f"{time:.10g}", *[""] * units]
+
+
+def _by_reading(
+    design: Any, labels: Sequence[str] | None, process: Model | None
+) -> Iterator[list[object]]:
+    groups = design.groups
+    require_size(design._readings, "readings")
+    # In a column, the reader takes "a" and "A" for one unit.
+    names = iter(_names(labels, sum(int(group.units) for group in groups), fold))
+    stresses = _stress_headings(design._levels.shape[1], process)
+    # A bare "group" could be anyone's batches, which the reader never pools unasked.
+    first = "group" if stresses or design.destructive else "group (same conditions)"
+    yield [first, "broken unit" if design.destructive else "unit", "time", *stresses, "reading"]
+    for number, group in enumerate(groups, start=1):
+        levels = [[""] * len(stresses)] * len(group.times) if group.stress is None else group.stress
+        rows = [(time, *row) for time, row in zip(group.times, levels, strict=True)]
+        rows = rows if design.destructive else [(0, *levels[0]), *rows]
+        for name in islice(names, int(group.units)):
+            yield from (
+                [number, name, *(x if x == "" else f"{x:.10g}" for x in row), ""] for row in rows
+            )
+
+
+def _stress_headings(stresses: int, process: Model | None) -> list[str]:
+    names = ["stress"] if stresses == 1 else [f"stress {n + 1}" for n in range(stresses)]
+    if not (names and process and process.stress_place):
+        return [f"{name} (planned)" for name in names]
+    return [
+        f"{name} ({link.name} / use {link.use:.10g} / {process.stress_place})"
+        for name, link in zip(names, process.links, strict=True)
+    ]
+
+
+def _names(labels: Sequence[str] | None, units: int, form: Callable[[str], str]) -> list[str]:
+    """Return the units' names, which must differ in this `form`."""
+    if labels is None:
+        labels = [f"unit {number}" for number in range(1, units + 1)]
+    listed = isinstance(labels, Iterable) and not isinstance(labels, str)
+    names = [as_text(label) for label in islice(labels, units)] if listed else []
+    if len(set(map(form, names)) - {"", *_HEADINGS}) < units:
+        remedy = 'give `labels=` that many different names, none blank, "time" or "inspection"'
+        raise ValueError(say(f"The plan has {units} units; {remedy}."))
+    return names
