@@ -183,7 +183,7 @@ def shapes_at(cuts: np.ndarray, p: float, spreads: Values | None) -> np.ndarray:
     if spreads is None:
         shapes = special.gdtrib(1.0, 1 - p, cuts)
     else:
-        alone = differing.delta(spreads)
+        alone = differing.delta_of(spreads)
         shapes = special.btdtria(1 - p, alone, cuts / (cuts + alone))
     # SciPy's inverse is quick, but loses its way in the far tails.
     lost = ~(np.abs(above(shapes, cuts, spreads) - p) < 1e-7 * min(p, 1 - p))

@@ -146,19 +146,19 @@ def read_splines(splines: list[np.ndarray], places: np.ndarray) -> list[np.ndarr
     return [read(spline, places, prefilter=False, mode="mirror") for spline in splines]
 
 
-def bell(z: Values) -> Values:
+def normal_pdf(z: Values) -> Values:
     """The standard normal density."""
     return np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
 
 
-def excess(x: Values) -> Values:
+def half_deviance(x: Values) -> Values:
     """ρ − 1 − log ρ from x = log ρ: how far a ratio is from 1, never negative."""
     return np.expm1(x) - x
 
 
 def log_gamma_density(shape: Values, x: Values) -> Values:
     """The log density of x = log(Z / E Z), for a gamma variable Z."""
-    return stirling_gap(shape) - shape * excess(x)
+    return stirling_gap(shape) - shape * half_deviance(x)
 
 
 @np.errstate(all="ignore")

@@ -8,14 +8,17 @@ import pytest
 
 import gdt
 from gdt.lab.models.base import Model
-from gdt.lab.models.gauge.noise import Blurred
+from gdt.lab.models.gauge.noise import NoisyGammaProcess
 
 PARTS = {"alpha", "gamma", "power", "unit_spread", "noise", "acceleration", "stress_on"}
 CLASSES = {"GammaProcess", "Parts", "Gauged", "Filtered", "Blurred"}
 OPTIONS = {"path", "units_differ"}
 HOLDERS = {"process", "model", "_model", "family", "_family", "source"}
 # `Model.start_unknown` promises the field `start`.
-OWN = {*dir(Blurred), *(x.name for x in fields(Blurred))} - {*dir(Model), "start"}
+OWN = {*dir(NoisyGammaProcess), *(x.name for x in fields(NoisyGammaProcess))} - {
+    *dir(Model),
+    "start",
+}
 
 
 def name_of(node):

@@ -14,7 +14,7 @@ from gdt.lab.inference.diagnostics import refusals
 from gdt.lab.inference.forms import Form
 from gdt.lab.inference.result import Fit
 from gdt.lab.models.base import Model
-from gdt.lab.models.gauge.gauges import bare
+from gdt.lab.models.gauge.gauges import without_gauge
 from gdt.lab.readings import Readings
 from gdt.likelihood import IntervalSums, observed
 from gdt.progress import working
@@ -106,7 +106,7 @@ def fitted(data: Readings | IntervalSums, form: Form) -> Fit:
         raise ValueError(refusals.why_no_maximum(seen, data))
     try:
         result = Fit(
-            process=bare(seen.moved_to(point)),
+            process=without_gauge(seen.moved_to(point)),
             data=data,
             _family=seen,
             _point=point,

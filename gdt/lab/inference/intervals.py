@@ -16,7 +16,7 @@ from scipy.special import erfinv
 
 from gdt.lab.inference.profile import LIFE, Profile, estimates
 from gdt.lab.models.base import LOG, Model
-from gdt.lab.models.maximum import Top
+from gdt.lab.models.maximum import Maximum
 
 _FURTHEST = 60.0  # a limit further than this from the estimate, on the log scale, is no limit
 _ATTEMPTS = 6
@@ -31,7 +31,7 @@ class Interval(NamedTuple):
     high: float
 
 
-def reach(level: float) -> float:
+def z_value(level: float) -> float:
     """Half the width of a normal interval at this level, in standard errors."""
     return math.sqrt(2) * float(erfinv(level))
 
@@ -43,11 +43,11 @@ def finite_limits(interval: Interval) -> list[float | None]:
 
 def interval(profile: Profile, name: str, model: Model, covariance: np.ndarray) -> Interval:
     """The interval in a single run, whose fitted model and covariance say where to look."""
-    walk = _Walk(profile, name, model, covariance)
+    walk = _LimitSearch(profile, name, model, covariance)
     return Interval(walk.estimate, walk.limit(-1), walk.limit(1))
 
 
-class _Walk:
+class _LimitSearch:
     """A walk from an estimate to one limit. `far` is a distance, or the logarithm of a ratio."""
 
     def __init__(self, profile: Profile, name: str, model: Model, covariance: np.ndarray) -> None:
@@ -61,14 +61,14 @@ class _Walk:
     def _orient(self, model: Model, covariance: np.ndarray) -> None:
         """Find the standard error, how the parameters move over one, and how they vary then."""
         family, life, index = self.profile.family, self.profile.life, self.profile.index(self.name)
-        names, stretch = list(family.scales), model.stretch()
+        names, jacobian = list(family.scales), model.jacobian()
         # A parameter at its boundary is 0, and has no standard error.
         at, wide = [names.index(x) for x in model.scales], np.diag(np.full(len(names), 0.01))
-        wide[np.ix_(at, at)] = covariance / np.outer(stretch, stretch)
+        wide[np.ix_(at, at)] = covariance / np.outer(jacobian, jacobian)
         gradient = np.zeros(len(names))
         if life and self.name == LIFE:
             slopes = model.quantile_gradient(life.threshold, life.p)
-            gradient[at[: slopes.size]] = slopes * stretch[: slopes.size]
+            gradient[at[: slopes.size]] = slopes * jacobian[: slopes.size]
         else:
             gradient[index] = self.estimate if self.scale.logged else self.scale.unit
         gradient /= self.estimate if self.by_ratio else 1
@@ -104,7 +104,7 @@ class _Walk:
         if far not in self.tried:
             value, start = self._value_at(far), self._start_for(far)
             self.tried[far] = self.profile.best_at(self.name, value, start, _RUN, self.axes)
-        drop = (self.profile.peak - self.tried[far].height).item()
+        drop = (self.profile.peak - self.tried[far].loglik).item()
         return min(max(drop, 0), 1e6) ** 0.5 - self.edge
 
     def _crossing(self, near: float, far: float) -> float | None:
@@ -126,7 +126,9 @@ class _Walk:
             return self.estimate
         profile, near, far = self.profile, 0.0, min(1.5 * self.edge * self.error, self.scale.unit)
         self.sign: int = sign
-        self.tried: dict[float, Top] = {near: Top(profile.points, profile.peak, np.array([True]))}
+        self.tried: dict[float, Maximum] = {
+            near: Maximum(profile.points, profile.peak, np.array([True]))
+        }
         slack = max(5 * profile.family.accuracy, 1e-3)  # more than a true root is missed by
         for _ in range(_ATTEMPTS):
             if (root := self._crossing(near, far)) is None:
@@ -137,5 +139,5 @@ class _Walk:
             if self._beyond(near) > -slack or near == 0:
                 break
             # A search had lost its way, or kept to a lower ridge. Go on from the last good point.
-            self.tried, far = {x: top for x, top in self.tried.items() if x <= near}, 1.5 * near
+            self.tried, far = {x: best for x, best in self.tried.items() if x <= near}, 1.5 * near
         return value

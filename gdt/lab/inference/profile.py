@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 from gdt.criteria import VOptimality
 from gdt.lab.models.base import Model, Scale
-from gdt.lab.models.maximum import Top, along
+from gdt.lab.models.maximum import Maximum, maximise_along
 from gdt.special import Values
 
 LIFE = "quantile"
@@ -33,7 +33,7 @@ def variances(model: Model, covariance: np.ndarray, life: VOptimality | None) ->
     return found
 
 
-class _Chart:
+class _Coordinates:
     """Coordinates for the parameters that are not held, in which a search meets no wall.
 
     The highest may lie where a positive parameter is 0, so the chart folds there. If it may be
@@ -98,7 +98,7 @@ class Profile:
 
     def best_at(
         self, name: str, value: float, start: np.ndarray, runs: np.ndarray, axes: Values = None
-    ) -> Top:
+    ) -> Maximum:
         """The highest log-likelihood of these runs with one quantity held, and where it is.
 
         Given the others' `axes`, each a standard error long, one run is searched along those.
@@ -106,7 +106,7 @@ class Profile:
         family, life, index = self.family, self.life, self.index(name)
         scale = list(family.scales.values())[index]
         held = self.points[0, index] if name == LIFE else scale.place(value)
-        chart = _Chart(family.scales, index, bent=axes is None)
+        chart = _Coordinates(family.scales, index, bent=axes is None)
 
         def models(others: np.ndarray) -> Model:
             found = family.at(chart.points(np.insert(others, index, held, axis=-1)))
@@ -114,22 +114,26 @@ class Profile:
                 return found.with_quantile(value, life.threshold, life.p)
             return found
 
-        def height(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        def loglik(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
             return models(others).log_likelihood(self.data[runs[rows]])
 
         others = np.delete(chart.coordinates(start), index, axis=1)
-        top = family.search(height, others, 1e-8) if axes is None else along(height, others, axes)
+        best = (
+            family.search(loglik, others, 1e-8)
+            if axes is None
+            else maximise_along(loglik, others, axes)
+        )
         with np.errstate(all="ignore"):
-            return top._replace(point=models(top.point).point()[..., 0].T)
+            return best._replace(point=models(best.point).point()[..., 0].T)
 
     def retry(
-        self, name: str, value: float, top: Top, runs: np.ndarray, axes: Values = None
-    ) -> Top:
+        self, name: str, value: float, best: Maximum, runs: np.ndarray, axes: Values = None
+    ) -> Maximum:
         """What `best_at` found, or anything higher that lies above the model's other starts."""
-        for points in top.point, self.points[runs]:
+        for points in best.point, self.points[runs]:
             for some, start in self.family.other_starts(self.data[runs], points):
-                top = top.or_higher(some, self.best_at(name, value, start, runs[some], axes))
-        return top
+                best = best.or_higher(some, self.best_at(name, value, start, runs[some], axes))
+        return best
 
     def covers(self, truth: Model) -> dict[str, np.ndarray]:
         """For each quantity, which runs' intervals hold its true value."""
@@ -138,6 +142,6 @@ class Profile:
             floor = self.floor(name)
             found[name] = at_truth >= floor  # most do with no parameter moved
             if (runs := np.flatnonzero(~found[name])).size:
-                top = self.best_at(name, value, np.tile(truth.point(), (runs.size, 1)), runs)
-                found[name][runs] = self.retry(name, value, top, runs).height >= floor[runs]
+                best = self.best_at(name, value, np.tile(truth.point(), (runs.size, 1)), runs)
+                found[name][runs] = self.retry(name, value, best, runs).loglik >= floor[runs]
         return found

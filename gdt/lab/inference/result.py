@@ -15,7 +15,7 @@ from gdt.lab.inference import choice, summary
 from gdt.lab.inference.diagnostics import advice, anderson, checks
 from gdt.lab.inference.diagnostics.checks import Check
 from gdt.lab.inference.forms import Form
-from gdt.lab.inference.intervals import Interval, finite_limits, interval, reach
+from gdt.lab.inference.intervals import Interval, finite_limits, interval, z_value
 from gdt.lab.inference.profile import LIFE, Profile
 from gdt.lab.models import stress
 from gdt.lab.models.base import Model
@@ -188,7 +188,7 @@ class Fit(Tabular):
         else:
             at = [list(self.process.scales).index(name) for name in names]
             error = np.sqrt((x @ self.covariance[np.ix_(at, at)] * x).sum(axis=1, keepdims=True))
-            sides = reach(probability("level", level)) * np.array([0, -1, 1])
+            sides = z_value(probability("level", level)) * np.array([0, -1, 1])
             logs = (x @ np.take(self.process.parameters, at))[:, None] + error * sides
         factors = np.exp(np.where(x.any(axis=1, keepdims=True), logs, 0)).tolist()
         pairs = zip(levels.tolist(), factors, strict=True)

@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from gdt.design import Design
 from gdt.errors import require
 from gdt.lab.models import stress
-from gdt.lab.models.maximum import Top, maximise
+from gdt.lab.models.maximum import Maximum, maximise
 from gdt.lab.models.sample import Sample
 from gdt.lab.models.schedule import Groups, Intervals, Schedule
 from gdt.special import Values, bisect, invert
@@ -44,7 +44,7 @@ class Scale(NamedTuple):
 POSITIVE, LOG = Scale(positive=True), Scale(logged=True, positive=True)
 
 
-class Need(NamedTuple):
+class Minimum(NamedTuple):
     """The fewest units or inspections from which a model can be estimated, and why."""
 
     least: int = 1
@@ -94,14 +94,14 @@ class Model(ABC):
         return False
 
     @property
-    def fewest_units(self) -> Need:
+    def fewest_units(self) -> Minimum:
         """The fewest units in a test."""
-        return Need()
+        return Minimum()
 
     @property
-    def fewest_inspections(self) -> Need:
+    def fewest_inspections(self) -> Minimum:
         """The fewest inspections of each unit."""
-        return Need()
+        return Minimum()
 
     @property
     def fewest_readings(self) -> int:
@@ -178,7 +178,7 @@ class Model(ABC):
         """The parameters on their scales."""
         return np.array([x.place(self._value(name)) for name, x in self.scales.items()], float)
 
-    def stretch(self) -> np.ndarray:
+    def jacobian(self) -> np.ndarray:
         """The derivative of each parameter in its scale."""
         return np.array([self._value(n) if x.logged else x.unit for n, x in self.scales.items()])
 
@@ -210,33 +210,33 @@ class Model(ABC):
 
     def estimate(self, data: Any) -> np.ndarray:
         """The maximum-likelihood point of each run; a row of NaN where there is none."""
-        return self.summit(data, np.tile(self.point(), (len(data), 1))).maximum
+        return self.multistart(data, np.tile(self.point(), (len(data), 1))).maximum
 
-    def summit(self, data: Any, start: np.ndarray) -> Top:
+    def multistart(self, data: Any, start: np.ndarray) -> Maximum:
         """The highest maximum of each run, from its own start or from the `other_starts`."""
-        top = self.climb(data, start)
-        for runs, other in self.other_starts(data, top.point):
-            found = self.climb(data[runs], other)
-            found.height[~found.converged] = -np.inf
-            top = top.or_higher(runs, found)
-        return top
+        best = self.maximise_from(data, start)
+        for runs, other in self.other_starts(data, best.point):
+            found = self.maximise_from(data[runs], other)
+            found.loglik[~found.converged] = -np.inf
+            best = best.or_higher(runs, found)
+        return best
 
     def other_starts(self, data: Any, points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         """Pairs of some runs, and points from which they may reach another peak than `points`."""
         return []
 
-    def climb(self, data: Any, start: np.ndarray) -> Top:
+    def maximise_from(self, data: Any, start: np.ndarray) -> Maximum:
         """Search for each run's maximum, from its own start."""
 
-        def height(points: np.ndarray, runs: np.ndarray) -> np.ndarray:
+        def loglik(points: np.ndarray, runs: np.ndarray) -> np.ndarray:
             return self.at(points).log_likelihood(data if runs.size == len(data) else data[runs])
 
-        return self.search(height, start, 1e-10)
+        return self.search(loglik, start, 1e-10)
 
-    def search(self, height: Any, start: np.ndarray, tolerance: float) -> Top:
+    def search(self, loglik: Any, start: np.ndarray, tolerance: float) -> Maximum:
         """Maximise a height made from this model's likelihood, as closely as that allows."""
         # A profile needs only the height, which may level off long before a search would end.
-        return maximise(height, start, tolerance, plateau=1e-6 if tolerance > 1e-9 else 0.0)
+        return maximise(loglik, start, tolerance, plateau=1e-6 if tolerance > 1e-9 else 0.0)
 
     @property
     def effort(self) -> int:
@@ -284,7 +284,7 @@ class Model(ABC):
             return ndtri(up) - ndtri(down)  # nearly linear, however narrow the distribution
 
         rises = [rise(shift, 0.0) for shift in step * np.eye(point.size)]
-        return -life * np.concatenate(rises) / rise(0.0, step) / self.stretch()
+        return -life * np.concatenate(rises) / rise(0.0, step) / self.jacobian()
 
     @property
     def pace(self) -> str:

@@ -19,14 +19,14 @@ from gdt.special import Values
 _LONGEST_STEP = 3.0
 
 
-class Top(NamedTuple):
-    """For each run, the best point found, its height, and whether it is a maximum.
+class Maximum(NamedTuple):
+    """For each run, the best point found, its log-likelihood, and whether it is a maximum.
 
     For a log-likelihood, any `covariance` is the inverse of the observed information there.
     """
 
     point: np.ndarray
-    height: np.ndarray
+    loglik: np.ndarray
     converged: np.ndarray
     covariance: Values = None
 
@@ -35,23 +35,23 @@ class Top(NamedTuple):
         """The points, with a row of NaN for a run that found no maximum."""
         return np.where(self.converged[:, None], self.point, np.nan)
 
-    def or_higher(self, runs: np.ndarray, other: Top) -> Top:
-        """These tops, with the other's for those of its runs where it is clearly higher."""
-        higher, merged = other.height > self.height[runs] + 1e-4, [x.copy() for x in self[:3]]
+    def or_higher(self, runs: np.ndarray, other: Maximum) -> Maximum:
+        """These maxima, with the other's for those of its runs where it is clearly higher."""
+        higher, merged = other.loglik > self.loglik[runs] + 1e-4, [x.copy() for x in self[:3]]
         for ours, theirs in zip(merged, other[:3], strict=True):
             ours[runs[higher]] = theirs[higher]
-        return Top(*merged)
+        return Maximum(*merged)
 
 
-@np.errstate(all="ignore")  # a wild step must give a poor height, not an error
+@np.errstate(all="ignore")  # a wild step must give a poor value, not an error
 def maximise(
-    height: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    loglik: Callable[[np.ndarray, np.ndarray], np.ndarray],
     start: np.ndarray,
     tolerance: float,
     iterations: int = 200,
     plateau: float = 0.0,
-) -> Top:
-    """Climb from each row of `start`. `height` takes points (..., runs, p) and the runs' rows.
+) -> Maximum:
+    """Maximise from each row of `start`. `loglik` takes points (..., runs, p) and the runs' rows.
 
     A run is done when its next step would gain less than `tolerance`. It is given up, where it
     stands, when a long step has gained less than `plateau`, or a step that short has failed.
@@ -59,17 +59,17 @@ def maximise(
     count, size = start.shape
     unknown = np.full((count, size, size), np.nan)
     if size == 0:
-        return Top(start, height(start, np.arange(count)), np.ones(count, dtype=bool), unknown)
+        return Maximum(start, loglik(start, np.arange(count)), np.ones(count, dtype=bool), unknown)
     offsets, to_slope, to_curvature = _stencil(size)
-    top = Top(start.copy(), np.full(count, -np.inf), np.zeros(count, dtype=bool), unknown)
+    best = Maximum(start.copy(), np.full(count, -np.inf), np.zeros(count, dtype=bool), unknown)
     runs = np.flatnonzero(np.isfinite(start).all(axis=1))
     trial, axes = start[runs], np.tile(1e-4 * np.eye(size), (runs.size, 1, 1))
     for _ in range(iterations):
         if not runs.size:
             break
-        values = height(trial + (offsets @ axes).swapaxes(0, 1), runs).T
-        # Beside the maximum a step gains less than the height's rounding error.
-        floor = top.height[runs] - 1e-9 * (1 + np.abs(top.height[runs]))
+        values = loglik(trial + (offsets @ axes).swapaxes(0, 1), runs).T
+        # Beside the maximum a step gains less than the value's rounding error.
+        floor = best.loglik[runs] - 1e-9 * (1 + np.abs(best.loglik[runs]))
         better = np.isfinite(values).all(axis=1) & (values[:, 0] >= floor)
         rises = np.where(better[:, None], values - values[:, :1], 0.0)
         bends, turn = np.linalg.eigh((rises @ to_curvature).reshape(-1, size, size))
@@ -79,45 +79,45 @@ def maximise(
         moves = np.where(bends > 0, slope, slope + np.copysign(0.1, slope))
         step = ((moves / sharpness)[:, None] @ turned)[:, 0]
         length = np.abs(step).max(axis=1)
-        # On a very flat top the differences err by more than the slope, and the climb stalls.
-        small = np.where(values[:, 0] <= top.height[runs], 1e3 * tolerance, tolerance)
+        # On a very flat top the differences err by more than the slope, and the search stalls.
+        small = np.where(values[:, 0] <= best.loglik[runs], 1e3 * tolerance, tolerance)
         done = better & ((moves**2).sum(axis=1) < small) & (length < 10 * small**0.5)
 
-        stuck = better & (length > 0.2) & (np.abs(values[:, 0] - top.height[runs]) < plateau)
-        top.point[runs[better]] = np.where(done[:, None], trial + step, trial)[better]
-        top.height[runs[better]], top.converged[runs[done]] = values[better, 0], True
+        stuck = better & (length > 0.2) & (np.abs(values[:, 0] - best.loglik[runs]) < plateau)
+        best.point[runs[better]] = np.where(done[:, None], trial + step, trial)[better]
+        best.loglik[runs[better]], best.converged[runs[done]] = values[better, 0], True
         if done.any():
             errors = turned[done] / sharpness[done, :, None]
-            top.covariance[runs[done]] = errors.swapaxes(1, 2) @ errors
-        back = top.point[runs] - trial
+            best.covariance[runs[done]] = errors.swapaxes(1, 2) @ errors
+        back = best.point[runs] - trial
         onward = step / np.maximum(length / _LONGEST_STEP, 1)[:, None]
         trial = trial + np.where(better[:, None], onward, back / 2)
         spacing = 0.01 / np.maximum(sharpness, np.abs(turned).max(axis=2))
         axes = np.where(better[:, None, None], turned * spacing[:, :, None], axes)
         going = ~done & ~stuck & (better | (np.abs(back).max(axis=1) > max(plateau, 1e-12)))
         runs, trial, axes = runs[going], trial[going], axes[going]
-    return top
+    return best
 
 
 @np.errstate(all="ignore")
-def along(
-    height: Callable[[np.ndarray, np.ndarray], np.ndarray], start: np.ndarray, axes: np.ndarray
-) -> Top:
-    """Climb roughly from one start, by BFGS along axes that are about a standard error long.
+def maximise_along(
+    loglik: Callable[[np.ndarray, np.ndarray], np.ndarray], start: np.ndarray, axes: np.ndarray
+) -> Maximum:
+    """Maximise roughly from one start, by BFGS along axes that are about a standard error long.
 
     It asks only for slopes, and so for a fraction of the points that `maximise` needs.
     """
     offsets = 0.01 * np.vstack([0 * axes[0], axes, -axes])
 
     def depth(x: np.ndarray) -> tuple[float, np.ndarray]:
-        values = height((start + x @ axes + offsets)[:, None], np.arange(1))[:, 0]
+        values = loglik((start + x @ axes + offsets)[:, None], np.arange(1))[:, 0]
         if not np.isfinite(values).all():
             return 1e100, 0 * x
         return -values[0], np.subtract(*np.split(values[1:], 2)) / -0.02
 
     options = {"gtol": 0.002, "maxiter": 25}
     found = minimize(depth, np.zeros(len(axes)), jac=True, method="BFGS", options=options)
-    return Top(start + found.x @ axes, np.array([-found.fun]), np.array([found.success]))
+    return Maximum(start + found.x @ axes, np.array([-found.fun]), np.array([found.success]))
 
 
 @cache

@@ -27,7 +27,7 @@ def least_budget(problem: Problem, wanted: float) -> Plan:
     least += m * costs.visit + costs.chamber
     if least == 0:
         raise NoOptimumError("Every cost is 0, so every plan is free; give the prices.")
-    kind = problem.but(budget=least * (1 + 1e-13)).kind()  # refuses what no budget would mend
+    space = problem.but(budget=least * (1 + 1e-13)).space()  # refuses what no budget would mend
     earlier: Earlier = {}
     tried: dict[float, Plan] = {}
 
@@ -38,7 +38,7 @@ def least_budget(problem: Problem, wanted: float) -> Plan:
                 plan = solve(problem.but(budget=math.exp(log_budget) * (1 + 1e-13)), earlier)
             except NoOptimumError:
                 # A small budget may buy too few groups, or only intervals that a gauge cannot see.
-                small = not kind.plain or (problem.resolution and not tried)
+                small = not space.plain or (problem.resolution and not tried)
                 if small and log_budget < math.log(least) + _UNSEEN:
                     return _UNSEEN
                 raise
@@ -47,7 +47,7 @@ def least_budget(problem: Problem, wanted: float) -> Plan:
         return math.log(life.precision / wanted)
 
     # Precision goes about as 1/budget. Step that far, and ever further, until it changes sides.
-    near, boldness = math.log(_first_guess(problem, wanted, kind.plain) or least), 1.0
+    near, boldness = math.log(_first_guess(problem, wanted, space.plain) or least), 1.0
     while True:
         gap = shortfall(near)
         step = math.copysign(min(boldness * max(abs(gap), 1e-3), _LONGEST_STEP), gap or -1)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from gdt.criteria import VOptimality
 from gdt.design import Design
 from gdt.display import number, share
-from gdt.lab.inference.intervals import reach
+from gdt.lab.inference.intervals import z_value
 from gdt.lab.models.base import Model
 
 
@@ -39,7 +39,7 @@ class Life:
     @property
     def precision(self) -> float:
         """Half the width of the interval at `level`, as a share of the quantile."""
-        return reach(self.level) * self.standard_error / self.quantile
+        return z_value(self.level) * self.standard_error / self.quantile
 
     def in_words(self) -> str:
         """Say what the test should find."""

@@ -25,10 +25,10 @@ from gdt.errors import (
     whole,
 )
 from gdt.lab.inference.result import Fit
-from gdt.lab.models.base import Model, Need
+from gdt.lab.models.base import Minimum, Model
 from gdt.lab.models.gauge.gauges import checked_resolution, through_gauge
 from gdt.lab.planning.margin import Life
-from gdt.lab.planning.search.layout import Kind, Span
+from gdt.lab.planning.search.layout import DesignSpace, StressRange
 from gdt.lab.planning.uncertainty import OnAverage, WorstCase
 from gdt.lab.readings import Readings
 from gdt.theorems.constraints import Constraints, round_down
@@ -91,7 +91,7 @@ class Problem:
         if self.max_chambers is not None:
             whole("max_chambers", self.max_chambers, 1)
         if self.stress_range is not None:
-            self.spans()
+            self.stress_ranges()
         object.__setattr__(self, "resolution", checked_resolution(self.resolution))
         if self.life is None and isinstance(self.criterion, VOptimality):
             object.__setattr__(self, "life", self.criterion)
@@ -127,7 +127,7 @@ class Problem:
         return [through_gauge(process, self.resolution) for process in processes], weights
 
     @property
-    def needs(self) -> tuple[Need, Need]:
+    def needs(self) -> tuple[Minimum, Minimum]:
         """The fewest units, and the fewest inspections."""
         model = self.cases[0][0]
         return model.fewest_units, model.fewest_inspections
@@ -145,7 +145,7 @@ class Problem:
         step = self.time_step
         return step * math.ceil(self.min_interval / step - 1e-9) if step else self.min_interval
 
-    def spans(self) -> tuple[Span, ...]:
+    def stress_ranges(self) -> tuple[StressRange, ...]:
         """The range of each stress."""
         links = self.process.links
         if not links and self.stress_range is not None:
@@ -168,25 +168,29 @@ class Problem:
                 fault = f"`stress_range` runs from {low:g} to {high:g}, and a test needs two levels"
                 raise ValueError(say(f"{fault}; give a low end, and then a higher one."))
             link.require_possible([low, high], "stress_range")
-        return tuple(Span(link, *ends) for link, ends in zip(links, ranges.tolist(), strict=True))
+        return tuple(
+            StressRange(link, *ends) for link, ends in zip(links, ranges.tolist(), strict=True)
+        )
 
-    def kind(self) -> Kind:
+    def space(self) -> DesignSpace:
         """What the search over groups is to plan."""
-        spans, chambers = self.spans(), self.max_chambers or math.inf
-        if len(spans) > 2:
+        stress_ranges, chambers = self.stress_ranges(), self.max_chambers or math.inf
+        if len(stress_ranges) > 2:
             raise ValueError("A plan can have one stress or two; hold the others fixed.")
-        if spans or self.destructive or self.compromise:
-            for corner in product(*((span.low, span.high) for span in spans)):
-                sample = Design.from_times(units=1, times=[1], stress=[corner] if spans else None)
+        if stress_ranges or self.destructive or self.compromise:
+            for corner in product(*((span.low, span.high) for span in stress_ranges)):
+                sample = Design.from_times(
+                    units=1, times=[1], stress=[corner] if stress_ranges else None
+                )
                 self.cases[0][0].require_suited(replace(sample, destructive=bool(self.destructive)))
-        least = len(spans) + 1 + self.compromise
-        if spans and chambers < least and (chambers > 1 or self.destructive):
+        least = len(stress_ranges) + 1 + self.compromise
+        if stress_ranges and chambers < least and (chambers > 1 or self.destructive):
             fault = f"This plan needs {least} levels of stress, and so {least} chambers"
             step = "" if self.destructive else ", or make it 1 for a step-stress plan"
             raise NoOptimumError(say(f"{fault}; raise `max_chambers`{step}."))
-        return Kind(
+        return DesignSpace(
             limits=self.constraints(),
-            spans=spans,
+            stress_ranges=stress_ranges,
             periodic=self.schedule == "periodic",
             integer=self.integer,
             destructive=bool(self.destructive),

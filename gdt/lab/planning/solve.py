@@ -13,9 +13,9 @@ from gdt.design import Design, schedules
 from gdt.errors import DesignWarning, say
 from gdt.lab.models.base import Model, require_model
 from gdt.lab.planning.problem import Problem
-from gdt.lab.planning.search.layout import Kind, Layout
+from gdt.lab.planning.search.layout import DesignSpace, Layout
 from gdt.lab.planning.search.local_search import best_layout, finished, retuned
-from gdt.lab.planning.search.loss import Score
+from gdt.lab.planning.search.loss import DesignLoss
 from gdt.lab.planning.search.moves import MOST_PLACED
 from gdt.lab.planning.two_levels import best_two_levels
 from gdt.lab.planning.uncertainty import OnAverage, WorstCase
@@ -120,25 +120,25 @@ def optimal_plan(
 @working("Planning")
 def solve(problem: Problem, earlier: Earlier | None = None) -> Plan:
     """The best plan. `earlier` keeps each search's answer, as a start for a similar budget."""
-    earlier, kind = {} if earlier is None else earlier, problem.kind()
+    earlier, space = {} if earlier is None else earlier, problem.space()
     criterion, costs = problem.criterion, problem.prices
 
-    def search(score: Score, case: int | None) -> Design:
+    def search(loss: DesignLoss, case: int | None) -> Design:
         searched_at, layout = earlier.get(case, (np.inf, None))
         change = abs(np.log(searched_at / costs.budget))
         # A case only sets a standard, and another 2% of budget hardly changes its best size.
-        if layout and case is not None and change < 0.02 and (same := retuned(score, kind, layout)):
-            return finished(score, same)
-        layout = best_layout(score, kind, layout if change < 0.3 else None)
+        if layout and case is not None and change < 0.02 and (same := retuned(loss, space, layout)):
+            return finished(loss, same)
+        layout = best_layout(loss, space, layout if change < 0.3 else None)
         earlier[case] = costs.budget, layout
-        return finished(score, layout)
+        return finished(loss, layout)
 
     def judged(model: Model, design: Design) -> Optimum:
         return Optimum(design, criterion.value(model, design), NUMERICAL)
 
     def best_for(model: Model, case: int | None = None) -> Optimum:
-        found = _by_closed_form(model, problem, kind)
-        return found or judged(model, search(Score([model], criterion, np.ones(1)), case))
+        found = _by_closed_form(model, problem, space)
+        return found or judged(model, search(DesignLoss([model], criterion, np.ones(1)), case))
 
     worst = None
     if problem.uncertainty is None:
@@ -150,7 +150,7 @@ def solve(problem: Problem, earlier: Earlier | None = None) -> Plan:
         for case, model in enumerate(models if weights is None else ()):
             with working(f"case {case + 1} of {len(models)}"):
                 best[case] = best_for(model, case).objective
-        found = judged(problem.model, search(Score(models, criterion, weights, best), None))
+        found = judged(problem.model, search(DesignLoss(models, criterion, weights, best), None))
         if weights is None:
             values = [criterion.value(model, found.design) for model in models]
             worst = min(float((best / values).min()), 1.0)
@@ -170,13 +170,17 @@ def solve(problem: Problem, earlier: Earlier | None = None) -> Plan:
     )
 
 
-def _by_closed_form(model: Model, problem: Problem, kind: Kind) -> Optimum | None:
+def _by_closed_form(model: Model, problem: Problem, space: DesignSpace) -> Optimum | None:
     """None where the test or the model is not one that `theorems/` covers."""
-    criterion, limits = problem.criterion, kind.limits
-    if kind.plain:
-        return proved_optimum(model, criterion, limits, problem.schedule, kind.whole_counts)
-    if len(kind.spans) == 1 and not (kind.stepped or kind.destructive or kind.compromise):
-        return best_two_levels(model, criterion, limits, kind.periodic, kind.spans[0].settings())
+    criterion, limits = problem.criterion, space.limits
+    if space.plain:
+        return proved_optimum(model, criterion, limits, problem.schedule, space.whole_counts)
+    if len(space.stress_ranges) == 1 and not (
+        space.stepped or space.destructive or space.compromise
+    ):
+        return best_two_levels(
+            model, criterion, limits, space.periodic, space.stress_ranges[0].settings()
+        )
     return None
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from gdt.criteria import OUT_OF_RANGE, Criterion
 from gdt.lab.models.gamma.process import GammaProcess
-from gdt.lab.models.gamma.spread import delta, total_information
+from gdt.lab.models.gamma.spread import delta_of, total_information
 from gdt.special import Values
 
 
@@ -23,17 +23,20 @@ class SpreadObjective:
 
     alpha: float
     spread: float
-    stretch: np.ndarray  # the derivatives of (α, γ, spread) in (log α, γ, log δ)
+    jacobian: np.ndarray  # the derivatives of (α, γ, spread) in (log α, γ, log δ)
     contrasts: np.ndarray | None
     index: ClassVar[float] = 0.0  # no criterion is safe from waiting too long
     monotone: ClassVar[bool] = False
 
     @classmethod
     def of(cls, process: GammaProcess, criterion: Criterion) -> SpreadObjective:
-        spread, contrasts = delta(process.unit_spread) ** -0.5, criterion._contrasts(process)
-        stretch = np.array([process.alpha, 1, -spread / 2])
+        spread, contrasts = (
+            delta_of(process.unit_spread) ** -0.5,
+            criterion._contrasts(process),
+        )
+        jacobian = np.array([process.alpha, 1, -spread / 2])
         return cls(
-            process.alpha, spread, stretch, None if contrasts is None else contrasts * stretch
+            process.alpha, spread, jacobian, None if contrasts is None else contrasts * jacobian
         )
 
     @np.errstate(all="ignore")
@@ -45,7 +48,7 @@ class SpreadObjective:
         by_v, by_w = uv * (ww + uw) / block, (uv * uv + vv * uw) / block
         left = a + uu - uv * by_v - uw * by_w
         if self.contrasts is None:
-            found = np.cbrt(self.stretch.prod() ** 2 / (block * left))
+            found = np.cbrt(self.jacobian.prod() ** 2 / (block * left))
         else:
             found = sum(
                 (ww * v * v + 2 * uv * v * w + vv * w * w) / block

@@ -63,9 +63,9 @@ class OnAverage:
                 f"covariance is for {len(matrix)} parameters but the process has {centre.size}; "
                 "take both from the same fit."
             )
-        variances, axes = np.linalg.eigh(matrix / np.outer(process.stretch(), process.stretch()))
-        scores, weights = _normal_rule(centre.size)
-        shifts = scores * np.sqrt(np.maximum(variances, 0)) @ axes.T
+        variances, axes = np.linalg.eigh(matrix / np.outer(process.jacobian(), process.jacobian()))
+        values, weights = _normal_rule(centre.size)
+        shifts = values * np.sqrt(np.maximum(variances, 0)) @ axes.T
         if np.abs(shifts / np.maximum(np.abs(centre), 50)).max() <= 1:
             with suppress(ValueError):
                 processes = [process.moved_to(point) for point in centre + shifts]

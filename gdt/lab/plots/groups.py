@@ -12,7 +12,7 @@ from scipy.optimize import approx_fprime
 from gdt.criteria import VOptimality
 from gdt.design import stress_in_words
 from gdt.errors import require, say
-from gdt.lab.inference.intervals import reach
+from gdt.lab.inference.intervals import z_value
 from gdt.lab.inference.result import Fit
 from gdt.lab.models.schedule import Schedule
 from gdt.likelihood import observed
@@ -89,7 +89,7 @@ def life_against_stress(
     with drawing_on(ax) as ax:
         for i, rest in enumerate(others):
             lives, errors = np.transpose([_life_at(fit, life, np.append(x, rest)) for x in first])
-            width = np.exp(reach(level) * errors)
+            width = np.exp(z_value(level) * errors)
             ax.fill_between(first, lives / width, lives * width, color=colour(i), alpha=0.15, lw=0)
             label = (
                 f"{names[1]} {rest[0]:g}" if rest.size else f"fitted, with {100 * level:g}% band"
@@ -110,5 +110,5 @@ def _life_at(fit: Fit, life: VOptimality, levels: np.ndarray) -> tuple[float, fl
         return np.log(fit.process.moved_to(point).quantile_at(levels, life.threshold, life.p))
 
     point = fit.process.point()
-    gradient = approx_fprime(point, log_life, 1e-6) / fit.process.stretch()
+    gradient = approx_fprime(point, log_life, 1e-6) / fit.process.jacobian()
     return np.exp(log_life(point)), np.sqrt(gradient @ fit.covariance @ gradient)

@@ -184,7 +184,7 @@ def about_limits(problem: Problem, design: Design) -> list[str]:
     if problem.max_chambers is not None and design.chambers > problem.max_chambers:
         broken.append(f"needs {design.chambers} chambers, and there are {problem.max_chambers}")
     if problem.stress_range is not None:
-        for span, levels in zip(problem.spans(), design._levels.T, strict=True):
+        for span, levels in zip(problem.stress_ranges(), design._levels.T, strict=True):
             if levels.min() < span.low or levels.max() > span.high:
                 broken.append(f"has a stress outside the range of {span.low:g} to {span.high:g}")
     if step := problem.time_step:

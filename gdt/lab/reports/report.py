@@ -13,7 +13,7 @@ from gdt.criteria import fisher_information
 from gdt.design import Design
 from gdt.display import Tabular, money, number, share
 from gdt.errors import require, say, switch
-from gdt.lab.inference.intervals import reach
+from gdt.lab.inference.intervals import z_value
 from gdt.lab.models.gauge import gauges as gauge
 from gdt.lab.models.schedule import require_size
 from gdt.lab.planning.margin import Life
@@ -197,7 +197,7 @@ class Report(Tabular):
     def _of_parameters(self) -> str:
         process, level = self._problem.process, self._problem.level
         information = fisher_information(process, self.design, self._problem.resolution)
-        errors, parts = reach(level) * np.sqrt(np.diag(invert(information)[0])), []
+        errors, parts = z_value(level) * np.sqrt(np.diag(invert(information)[0])), []
         for (name, scale), error in zip(process.scales.items(), errors, strict=True):
             relative = error / process._value(name) if scale.positive else error
             within = share(relative) if scale.positive or scale.log_of else number(error, 2)

@@ -9,8 +9,8 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 import gdt
-from gdt.lab.models.gauge import destructive as broken
-from gdt.lab.models.gauge.gauges import blurred
+from gdt.lab.models.gauge import destructive
+from gdt.lab.models.gauge.gauges import as_noisy
 from gdt.lab.models.sample import Sample
 
 BONDS = Path(__file__).parents[3] / "data" / "simulated_bonds.csv"
@@ -33,7 +33,7 @@ def convolved(kernel, y, k, noise, spread):
     return integrate.quad(at, 0, 1, points=np.unique(near.round(12)), limit=300, epsabs=1e-11)[0]
 
 
-def bell(z):
+def normal_pdf(z):
     return np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
 
 
@@ -43,10 +43,10 @@ def bell(z):
 def test_a_readings_law_is_that_of_quadrature(k, ratio, spread):
     noise = ratio * k**0.5
     for y in k + np.hypot(noise, wear_law(k, spread).std()) * np.array([-0.3, 0.4, 2.5]):
-        under, density = broken.distribution(y, k, noise, spread)
+        under, density = destructive.distribution(y, k, noise, spread)
         expected = convolved(special.ndtr, y, k, noise, spread)
         assert under == pytest.approx(expected, rel=1e-4, abs=1e-9)
-        expected = convolved(bell, y, k, noise, spread) / noise
+        expected = convolved(normal_pdf, y, k, noise, spread) / noise
         assert density == pytest.approx(expected, rel=1e-4, abs=1e-9)
 
 
@@ -59,7 +59,7 @@ def test_the_tabled_information_is_that_of_a_fine_grid(k, ratio, spread):
     edges = np.union1d(np.geomspace(1e-9, 0.5, 150), np.arange(0, far, noise / 40))
     y = np.arange(-7 * noise, edges[-1] + 7 * noise, noise / 3)
     off = (y[:, None] - (edges[1:] + edges[:-1]) / 2) / noise
-    blur = bell(off) / noise
+    blur = normal_pdf(off) / noise
 
     def masses(u, v, w):
         return -np.diff(wear_law(k * np.exp(u), spread and spread + w).sf(edges * np.exp(u - v)))
@@ -68,7 +68,7 @@ def test_the_tabled_information_is_that_of_a_fine_grid(k, ratio, spread):
     slopes = np.array([u, v, blur * off / noise @ masses(0, 0, 0), w])
     expected = slopes / np.maximum(blur @ masses(0, 0, 0), 1e-13) @ slopes.T * noise / 3
     scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected))) + 1e-300
-    found = broken.information([k], noise, spread)[0]
+    found = destructive.information([k], noise, spread)[0]
     assert found / scale == pytest.approx(expected / scale, abs=0.015)
 
 
@@ -194,7 +194,7 @@ def test_the_information_with_every_part_is_the_variance_of_the_score(stress_on)
         size, clock = np.exp(c * 30 * power), 200**power
         k = alpha * clock * (size if stress_on == "clock" else 1)
         law = stats.betaprime(k, spread**-2, scale=np.exp(gamma) * clock * size / k / spread**2)
-        return bell((y - start - (z[1:] + z[:-1]) / 2) / 0.3) / 0.3 @ np.diff(law.cdf(z))
+        return normal_pdf((y - start - (z[1:] + z[:-1]) / 2) / 0.3) / 0.3 @ np.diff(law.cdf(z))
 
     point = np.array(process.parameters)
     slopes = np.array([density(*point + h) - density(*point - h) for h in 1e-6 * np.eye(6)]) / 2e-6
@@ -298,7 +298,7 @@ def test_every_simulated_run_of_a_small_plan_with_a_spread_has_a_fit():
 @pytest.mark.parametrize("alpha", [0.01, 0.3, 100])
 def test_a_rounded_reading_has_the_chance_of_its_step(alpha, spread):
     ages, wear = np.array([20, 100, 100, 500, 500]), np.array([0.0, 1, 2, 5, 6])
-    model = blurred(gdt.GammaProcess(alpha=alpha, gamma=-4.3, unit_spread=spread), 1.0)
+    model = as_noisy(gdt.GammaProcess(alpha=alpha, gamma=-4.3, unit_spread=spread), 1.0)
     data = model.reduce(Sample.of(read_once(ages, wear, start=0)))
     law = wear_law(alpha * ages, spread)
     ends = model.rate * (wear + [[-0.5], [0.5]])

@@ -10,7 +10,7 @@ from scipy.special import gammaincinv, logsumexp
 
 import gdt
 from gdt.design import schedules
-from gdt.lab.models.gauge.gauges import blurred, through_gauge
+from gdt.lab.models.gauge.gauges import through_gauge, as_noisy
 from gdt.lab.models.sample import Sample
 from tests.oracles import simulated_information
 from tests.oracles import spread as log_uniform
@@ -92,7 +92,7 @@ def over_a_grid_of_rates(model, data):
 def test_the_average_over_rates_holds_far_from_the_estimate(noise, step, gamma, spread):
     """An interval's search goes there."""
     readings = gdt.Readings.from_paths([1, 2, 3], [[2.0, 4.0, 8.0]])
-    model = blurred(gdt.GammaProcess(alpha=3, gamma=gamma, unit_spread=spread, noise=noise), step)
+    model = as_noisy(gdt.GammaProcess(alpha=3, gamma=gamma, unit_spread=spread, noise=noise), step)
     expected = over_a_grid_of_rates(model, data := model.reduce(Sample.of(readings)))
     assert model.log_likelihood(data).item() == pytest.approx(expected, abs=0.01)
     in_a_search = model.at(model.point()[None]).log_likelihood(data).item()

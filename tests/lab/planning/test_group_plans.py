@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import gdt
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.search.layout import Layout, Stage
-from gdt.lab.planning.search.loss import Score
+from gdt.lab.planning.search.loss import DesignLoss
 from gdt.lab.planning.search.tuning import on_time_grid
 from tests.lab.planning import brute_groups as brute
 from tests.lab.planning import random_stress
@@ -273,8 +273,8 @@ def test_a_few_broken_units_get_the_best_plan_on_a_grid(seed):
 
 
 def test_a_fine_grid_is_crossed_in_few_moves(monkeypatch):
-    kind = Problem(source=LAMP, criterion=LIFE, costs=COSTS, min_interval=1, time_step=0.01).kind()
-    score, asked = Score([LAMP], LIFE, np.ones(1)), []
+    kind = Problem(source=LAMP, criterion=LIFE, costs=COSTS, min_interval=1, time_step=0.01).space()
+    score, asked = DesignLoss([LAMP], LIFE, np.ones(1)), []
     judge = score.of_groups
     monkeypatch.setattr(score, "of_groups", lambda *given: asked.append(given) or judge(*given))
     found = on_time_grid(score, Layout(0, kind, np.array([20]), (Stage(1, 1),), np.zeros((1, 0))))

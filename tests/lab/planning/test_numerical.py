@@ -15,7 +15,7 @@ from gdt.lab.models.gauge.gauges import through_gauge
 from gdt.lab.models.schedule import Schedule
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.search.local_search import best_layout, finished, retuned
-from gdt.lab.planning.search.loss import Score
+from gdt.lab.planning.search.loss import DesignLoss
 from tests import oracles
 from tests.lab.planning import brute_groups
 
@@ -224,8 +224,8 @@ def test_a_plan_with_fewer_readings_than_parameters_says_so():
 @pytest.mark.parametrize("budget", [0.99, 1.01])
 def test_a_plan_carried_to_another_budget_keeps_to_its_grid(budget):
     problem = Problem(source=CURVED, criterion=LIFE, costs=DEAR, min_interval=5, time_step=100)
-    score, other = Score([CURVED], LIFE, np.ones(1)), problem.but(budget=budget)
-    layout = retuned(score, other.kind(), best_layout(score, problem.kind()))
+    score, other = DesignLoss([CURVED], LIFE, np.ones(1)), problem.but(budget=budget)
+    layout = retuned(score, other.space(), best_layout(score, problem.space()))
     assert layout.lengths / 100 == pytest.approx((layout.lengths / 100).round())
     assert DEAR.of(finished(score, layout)) <= budget
 

@@ -8,8 +8,8 @@ import pytest
 import gdt
 from gdt.lab.planning import solve
 from gdt.lab.planning.problem import Problem
-from gdt.lab.planning.search.layout import Layout, Span, Stage
-from gdt.lab.planning.search.loss import Score
+from gdt.lab.planning.search.layout import Layout, Stage, StressRange
+from gdt.lab.planning.search.loss import DesignLoss
 from gdt.lab.planning.search.tuning import with_round_levels
 from gdt.lab.planning.two_levels import best_two_levels
 from tests.lab.planning import brute_groups as brute
@@ -18,8 +18,8 @@ from tests.lab.planning.test_group_plans import COSTS, HOT, LIFE, OVEN
 
 
 def quick(process, criterion, costs, **options):
-    kind = Problem(source=process, criterion=criterion, costs=costs, **options).kind()
-    settings = kind.spans[0].settings()
+    kind = Problem(source=process, criterion=criterion, costs=costs, **options).space()
+    settings = kind.stress_ranges[0].settings()
     if best := best_two_levels(process, criterion, kind.limits, kind.periodic, settings):
         assert best.objective == pytest.approx(criterion.value(process, best.design), rel=1e-8)
     return best and best.design
@@ -93,15 +93,15 @@ def test_evolution_finds_nothing_much_better(kind, seed):
 
 
 def test_settings_are_round_and_keep_the_ends():
-    assert Span(*OVEN.links, 40.5, 120).settings().tolist() == [40.5, *range(41, 121)]
-    volts = Span(OVEN.links[0]._replace(name="power", use=5), 5, 10).settings()
+    assert StressRange(*OVEN.links, 40.5, 120).settings().tolist() == [40.5, *range(41, 121)]
+    volts = StressRange(OVEN.links[0]._replace(name="power", use=5), 5, 10).settings()
     assert volts.size > 50 and np.array_equal(volts, volts.round(2))
 
 
 def test_levels_that_meet_at_the_end_of_the_range_get_two_settings():
     """A stress that slows the wear can draw both free levels to the level of use."""
     options = {"source": OVEN, "criterion": LIFE, "costs": COSTS, **HOT}
-    kind, stages = Problem(**options).kind(), (Stage(1, 2000.0),)
+    kind, stages = Problem(**options).space(), (Stage(1, 2000.0),)
     met = Layout(np.inf, kind, np.array([18.0, 1]), stages, np.zeros((2, 1)))
-    apart = with_round_levels(Score([OVEN], LIFE, np.ones(1)), met)
-    assert apart.settings.ravel().tolist() == [40, 41] and apart.score < np.inf
+    apart = with_round_levels(DesignLoss([OVEN], LIFE, np.ones(1)), met)
+    assert apart.settings.ravel().tolist() == [40, 41] and apart.loss < np.inf

@@ -12,7 +12,7 @@ from gdt.lab.inference.diagnostics.checks import WARN_BELOW, Check
 from gdt.lab.inference.diagnostics.refusals import why_no_spread
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.process import GammaProcess
-from gdt.lab.models.gauge.noise import Blurred
+from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.readings import Readings
 from gdt.lab.readings.options import FEW_DROPPED
 from gdt.likelihood import IntervalSums
@@ -93,7 +93,7 @@ def warnings(
         messages += rounding.advice(model, data)
         if _spread_outweighs_noise(model, data) and interval("alpha").high == np.inf:
             messages.append(_ALL_SPREAD)
-        elif isinstance(model, Blurred):
+        elif isinstance(model, NoisyGammaProcess):
             messages += noise_checks.advice(model, data, interval)
         if data._marks and data._marks.dropped > FEW_DROPPED:
             messages.append(say(_DROPPED, data._marks.dropped))

@@ -13,11 +13,11 @@ from gdt.lab.inference.diagnostics import rounding
 from gdt.lab.inference.diagnostics.checks import Check
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.process import GammaProcess
-from gdt.lab.models.gamma.spread import delta
+from gdt.lab.models.gamma.spread import delta_of
 from gdt.lab.models.gamma.sufficient import sort_by_interval
 from gdt.lab.models.gauge.censoring import censored
 from gdt.lab.models.gauge.gauges import noise_of, resolution_of, through_gauge
-from gdt.lab.models.gauge.noise import Blurred
+from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.models.sample import Sample
 from gdt.lab.readings import Readings
 
@@ -32,14 +32,14 @@ def probabilities(model: Model, sample: Sample) -> np.ndarray:
     if not isinstance(model, GammaProcess):
         raise ValueError(_ONLY_GAMMA)
     limits = sample.marks is not None and sample.marks.side.any()
-    if isinstance(model, Blurred) and (model.noise is not None or limits):
+    if isinstance(model, NoisyGammaProcess) and (model.noise is not None or limits):
         return model.probabilities(model.reduce(sample))
     shape, resolution = model._increments(sample)[0], resolution_of(model)
     below = censored(sample, resolution)
     wear = model._rates(sample) * np.where(below, resolution or 0, sample.increments)
     if model._differs:  # given the unit's measured past, which tells of its rate
-        alone, pasts = delta(model.unit_spread), (shape * ~below, wear * ~below)
-        known, spent = (alone + sample.running(x) - x for x in pasts)
+        delta, pasts = delta_of(model.unit_spread), (shape * ~below, wear * ~below)
+        known, spent = (delta + sample.running(x) - x for x in pasts)
         seen = betainc(shape, known, wear / (wear + spent))
     else:
         seen = gammainc(shape, wear)

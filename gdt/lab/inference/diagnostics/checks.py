@@ -14,15 +14,15 @@ from gdt.lab.inference.diagnostics import rounding, stress_checks
 from gdt.lab.models import stress
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.process import GammaProcess
-from gdt.lab.models.gamma.spread import delta
+from gdt.lab.models.gamma.spread import delta_of
 from gdt.lab.models.gamma.sufficient import Statistics
 from gdt.lab.models.gauge.censoring import censored
 from gdt.lab.models.gauge.gauges import noise_of, resolution_of
-from gdt.lab.models.gauge.noise import Blurred
+from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.models.sample import Sample
 from gdt.lab.readings import Readings
 from gdt.likelihood import IntervalSums, observed
-from gdt.special import Values, excess, log_minus_digamma
+from gdt.special import Values, half_deviance, log_minus_digamma
 
 WARN_BELOW = 0.01  # the p-value under which a check gives a warning
 _MOST_PERIODS = 10
@@ -71,10 +71,10 @@ def run_all(model: Model, data: Readings | IntervalSums) -> dict[str, Check]:
     return {name: check for name, check in found.items() if check is not None}
 
 
-def is_filtered(model: Model, data: Readings) -> TypeGuard[Blurred]:
+def is_filtered(model: Model, data: Readings) -> TypeGuard[NoisyGammaProcess]:
     """Whether noise or limits hide single increments, so that only the filter can check the fit."""
     limits = data._marks is not None and data._marks.side.any()
-    return isinstance(model, Blurred) and bool(model.noise or limits)
+    return isinstance(model, NoisyGammaProcess) and bool(model.noise or limits)
 
 
 def true_paths(model: Model, data: Readings) -> list[np.ndarray] | None:
@@ -95,11 +95,11 @@ def units_may_differ(model: Model, sample: Sample) -> float:
     """The p-value of a quick test between the units of a noisy fit; 0 if they were broken."""
     if sample.destructive:  # one reading allows no such test, and is quick to fit
         return 0.0
-    check = _of_scores(model, sample)["units"] if isinstance(model, Blurred) else None
+    check = _of_scores(model, sample)["units"] if isinstance(model, NoisyGammaProcess) else None
     return check.p_value if check else 1.0
 
 
-def _of_scores(model: Blurred, sample: Sample) -> dict[str, Check | None]:
+def _of_scores(model: NoisyGammaProcess, sample: Sample) -> dict[str, Check | None]:
     """Each reading's place in its predicted distribution gives an independent normal score."""
     data = model.reduce(sample)
     plain = (data.side == 0)[:, 1:][data.repeats[:, 1:] > 0]
@@ -110,7 +110,7 @@ def _of_scores(model: Blurred, sample: Sample) -> dict[str, Check | None]:
     }
 
 
-def _of_noisy_readings(model: Blurred, sample: Sample) -> dict[str, Check]:
+def _of_noisy_readings(model: NoisyGammaProcess, sample: Sample) -> dict[str, Check]:
     found = {"curvature": _curvature(model, sample), "link": _link(model, sample)}
     found |= _of_scores(model, sample)
     if model.unit_spread is not None:
@@ -156,7 +156,7 @@ def _curvature(model: GammaProcess, sample: Any) -> Check | None:
     freedom -= len(model.links)
     if freedom < 1 or np.ptp(sample.begin) == np.ptp(sample.end) == 0:
         return None
-    if isinstance(model, Blurred):
+    if isinstance(model, NoisyGammaProcess):
         reduced = rival.reduce(sample)  # for its own first guess
     if (ratio := _likelihood_ratio(model, rival, reduced)) is None:
         return None
@@ -197,11 +197,11 @@ def _surplus(model: GammaProcess, sample: Sample) -> np.ndarray:
     """Each increment's score in log μ: k (z/μ − 1), or its expected value if z is censored."""
     shape, log_mean = model._increments(sample)
     if model.unit_spread:  # each unit has its own mean
-        alone, wear = (
-            delta(model.unit_spread),
+        delta, wear = (
+            delta_of(model.unit_spread),
             sample.by_unit(model._rates(sample) * sample.increments[0]),
         )
-        log_mean = log_mean + np.log((alone + wear) / (alone + sample.by_unit(shape)))[sample.unit]
+        log_mean = log_mean + np.log((delta + wear) / (delta + sample.by_unit(shape)))[sample.unit]
     surplus = shape * np.expm1(sample.logs[0] - log_mean)
     if resolution := resolution_of(model):
         below = censored(sample, resolution)[0]
@@ -226,7 +226,7 @@ def _compare(
     if not fitted < shapes.size < size.sum():
         return None
     ratio = np.maximum(1 + np.bincount(group, surplus) / shapes, np.finfo(float).eps)
-    between, whole = 2 * shapes @ excess(np.log(ratio)), size @ freedom(shape)
+    between, whole = 2 * shapes @ half_deviance(np.log(ratio)), size @ freedom(shape)
     of_groups = freedom(shapes).sum()
     above, below = of_groups - freedom(shapes.sum()) - (fitted - 1), whole - of_groups
     statistic = (between / above) / (max(whole - between, 1e-12) / below)

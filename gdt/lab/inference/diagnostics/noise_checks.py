@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from gdt.errors import say
-from gdt.lab.models.gauge.noise import Blurred
+from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.models.sample import Sample
 from gdt.lab.readings import Readings
 
@@ -28,7 +28,7 @@ def inseparable(data: Readings) -> str:
     )
 
 
-def require_fittable(model: Blurred, data: Readings) -> None:
+def require_fittable(model: NoisyGammaProcess, data: Readings) -> None:
     """Refuse noisy readings that show no wear, or that the noise cannot have made."""
     sample = Sample.of(data)
     if not model.noise:
@@ -62,7 +62,7 @@ def require_fittable(model: Blurred, data: Readings) -> None:
         )
 
 
-def slip(model: Blurred, data: Readings) -> tuple[str | None, float]:
+def slip(model: NoisyGammaProcess, data: Readings) -> tuple[str | None, float]:
     """A message if noise cannot explain one reading, and the size of the largest reversal."""
     z, rate = data.increments, data.increments.sum() / (data.end - data.begin).sum()
     worst = int(z.argmin())
@@ -90,7 +90,7 @@ def slip(model: Blurred, data: Readings) -> tuple[str | None, float]:
     ), -z[worst]
 
 
-def advice(model: Blurred, data: Readings, interval: Callable[[str], Any]) -> list[str]:
+def advice(model: NoisyGammaProcess, data: Readings, interval: Callable[[str], Any]) -> list[str]:
     """Warn of a slip, or of intervals so wide that noise and scatter could change places."""
     if model.noise is None:
         return []

@@ -12,8 +12,13 @@ from gdt.lab.inference.diagnostics import noise_checks, rounding, stress_checks
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.increments import LARGEST_SHAPE
 from gdt.lab.models.gamma.process import GammaProcess
-from gdt.lab.models.gauge.gauges import MANY_TIES, blurred, resolution_of, through_gauge
-from gdt.lab.models.gauge.noise import Blurred
+from gdt.lab.models.gauge.gauges import (
+    MANY_TIES,
+    resolution_of,
+    through_gauge,
+    as_noisy,
+)
+from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.readings import Readings
 from gdt.lab.readings.data import goes_back
 from gdt.likelihood import IntervalSums, observed
@@ -47,7 +52,7 @@ def as_read(
         coarse = limits or (ties > 0 and not back) or ties > 5 * MANY_TIES
         step = resolution or (_step(data, limits) if coarse and not data.destructive else None)
         unit = float(np.sqrt(np.mean(z * z))) if fit_noise else None
-        return blurred(process, step, noise_unit=unit, falling=data.direction == "falling")
+        return as_noisy(process, step, noise_unit=unit, falling=data.direction == "falling")
     if back or marks.scatter:
         cause = "Some readings go back or disagree, which a gamma process cannot do"
         raise ValueError(say(f'{cause}; if the gauge is noisy, give `noise="estimate"`.'))
@@ -55,7 +60,7 @@ def as_read(
         return model
     step = resolution or _step(data, limits)
     rounded = ties > MANY_TIES and np.abs((z / step + 0.5) % 1 - 0.5).max() < 1e-3
-    return blurred(process, step) if limits or rounded else through_gauge(process, step)
+    return as_noisy(process, step) if limits or rounded else through_gauge(process, step)
 
 
 def _step(data: Readings, limits: object) -> float:
@@ -90,7 +95,7 @@ def require_fittable(model: Model, data: Readings | IntervalSums, reduced: Any) 
         if len(np.unique(settings, axis=0)) < 2 + (model.power is not None) + len(model.links):
             fault = "These times are too few to show the start as well as the path"
             raise ValueError(say(f"{fault}; break some units at time 0, or give `start=`."))
-    if isinstance(model, Blurred) and isinstance(data, Readings):
+    if isinstance(model, NoisyGammaProcess) and isinstance(data, Readings):
         noise_checks.require_fittable(model, data)
         if model.noise or reduced.side.any():
             return
@@ -149,7 +154,7 @@ def why_no_maximum(model: Model, data: Readings | IntervalSums) -> str:
         return "The likelihood has no maximum near the model's values; start from better ones."
     if model.unit_spread and model.stress_on == "clock":
         return say(stress_checks.ABSORBED)
-    if isinstance(model, Blurred) and model.noise and isinstance(data, Readings):
+    if isinstance(model, NoisyGammaProcess) and model.noise and isinstance(data, Readings):
         unsure = noise_checks.inseparable(data) if model.noise_unit else noise_checks.TOO_NOISY
         return noise_checks.slip(model, data)[0] or say(unsure)
     model = rounding.censoring_in_place_of(model)

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from gdt.lab.models.gamma.process import GammaProcess
-from gdt.lab.models.gauge.censoring import Gauged, censored
-from gdt.lab.models.gauge.gauges import bare, resolution_of, through_gauge
-from gdt.lab.models.gauge.noise import Blurred
+from gdt.lab.models.gauge.censoring import CensoredGammaProcess, censored
+from gdt.lab.models.gauge.gauges import resolution_of, through_gauge, without_gauge
+from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.models.sample import Sample
 from gdt.lab.readings import Readings
 
@@ -34,16 +34,20 @@ def gauge_step(model: GammaProcess, readings: Readings) -> float | None:
 
 def censoring_in_place_of(model: GammaProcess) -> Any:
     """For a model of rounded readings, the quick one that censors their ties."""
-    if not isinstance(model, Blurred) or model.noise:
+    if not isinstance(model, NoisyGammaProcess) or model.noise:
         return model
-    return through_gauge(bare(model), model.step)
+    return through_gauge(without_gauge(model), model.step)
 
 
 def allow_for_rounding(model: GammaProcess, readings: Readings) -> GammaProcess:
     """Refit rounded readings with one-step increments censored, so that checks keep their level."""
     model = censoring_in_place_of(model)
     step = gauge_step(model, readings)
-    if step is None or not isinstance(model, Gauged) or not _ties_alone(model, readings):
+    if (
+        step is None
+        or not isinstance(model, CensoredGammaProcess)
+        or not _ties_alone(model, readings)
+    ):
         return model
     wider = replace(model, resolution=_STEPS * step)
     (point,) = wider.estimate(wider.reduce(Sample.of(readings)))
@@ -58,7 +62,7 @@ def steps_in_scatter(model: GammaProcess, readings: Readings, step: float | None
 
 def advice(model: GammaProcess, readings: Readings) -> list[str]:
     """A warning, if rounding is coarse enough to bias the fit."""
-    if isinstance(model, Blurred):
+    if isinstance(model, NoisyGammaProcess):
         return []
     step = gauge_step(model, readings) or readings.resolution
     # Rounding both ends of an increment adds about r²/6 to its variance.

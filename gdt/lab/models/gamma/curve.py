@@ -8,7 +8,7 @@ from gdt.special import Values
 
 LARGEST_POWER = 50.0  # a fit that passes this, or its inverse, has run away
 
-Levers = list[tuple[Values, Values]]  # how each further parameter moves log k and log μ
+Derivatives = list[tuple[Values, Values]]  # how each further parameter moves log k and log μ
 
 
 def clock_step(begin: Values, end: Values, power: Values | None) -> tuple[Values, Values | None]:
@@ -21,15 +21,15 @@ def clock_step(begin: Values, end: Values, power: Values | None) -> tuple[Values
     return end**power * share, np.log(end) - log_ratio * (1 - share) / share
 
 
-def summed(count: Values, entries: tuple[Values, ...], levers: Levers) -> np.ndarray:
+def summed(count: Values, entries: tuple[Values, ...], derivatives: Derivatives) -> np.ndarray:
     """Add up the intervals' information on (log k, log μ), as a matrix in (log α, γ, ...)."""
     shape, mixed, mean = entries
     upper = {(0, 0): shape, (0, 1): mixed, (1, 1): mean}
-    for j, (u, v) in enumerate(levers, 2):
+    for j, (u, v) in enumerate(derivatives, 2):
         upper[0, j], upper[1, j] = u * shape + v * mixed, u * mixed + v * mean
-        for i, (by_shape, by_mean) in enumerate(levers[: j - 1], 2):
+        for i, (by_shape, by_mean) in enumerate(derivatives[: j - 1], 2):
             upper[i, j] = by_shape * upper[0, j] + by_mean * upper[1, j]
-    size = 2 + len(levers)
+    size = 2 + len(derivatives)
     matrix = np.empty((*np.shape(upper[size - 1, size - 1])[:-1], size, size))
     for (row, column), each in upper.items():
         matrix[..., row, column] = matrix[..., column, row] = each @ count

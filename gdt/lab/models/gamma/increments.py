@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gdt.lab.models.gamma.sufficient import Statistics
-from gdt.special import Values, excess, log_minus_digamma, q, stirling_gap
+from gdt.special import Values, half_deviance, log_minus_digamma, q, stirling_gap
 
 LARGEST_SHAPE = 1e13  # past this, the scatter of increments is that of floating point
 
@@ -13,7 +13,7 @@ LARGEST_SHAPE = 1e13  # past this, the scatter of increments is that of floating
 def log_density(stats: Statistics, shape: Values, log_mean: Values) -> Values:
     """Σ [k log(k/μ) − log Γ(k) + (k − 1) log z − kz/μ] over an interval's measured increments."""
     off = np.where(stats.count > 0, stats.log_mean - log_mean, 0.0)
-    deviance = shape * (stats.scatter + stats.count * excess(off))
+    deviance = shape * (stats.scatter + stats.count * half_deviance(off))
     return stats.count * (stirling_gap(shape) - stats.log_mean) + stats.scatter - deviance
 
 
@@ -41,7 +41,7 @@ def estimate(stats: Statistics) -> np.ndarray:
     peak = stats.log_mean.max(axis=1, keepdims=True)
     gamma = peak + np.log((count * np.exp(stats.log_mean - peak)).sum(1, keepdims=True) / time)
     weight, off = count * step / time, stats.log_mean - gamma - np.log(step)
-    deviance = ((stats.scatter + count * excess(off)) @ step)[:, None] / time
+    deviance = ((stats.scatter + count * half_deviance(off)) @ step)[:, None] / time
     alpha = count.sum(axis=1, keepdims=True) / (2 * deviance * time)
     exists = (alpha > 1e-250) & (alpha * step.min() < LARGEST_SHAPE)
     alpha, deviance = np.where(exists, alpha, 1.0), np.where(exists, deviance, 1.0)

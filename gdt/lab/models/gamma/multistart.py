@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from gdt.lab.models.gamma.parts import Parts
-from gdt.lab.models.maximum import Top
+from gdt.lab.models.maximum import Maximum
 from gdt.lab.models.sample import Sample
 
-_MOST_DROWNING = 20.0  # the most that a fit lets noise or a spread exceed the wear's own deviation
-_DROWNED = 5.0  # from here on, the likelihood is nearly level
+_MOST_MASKING = 20.0  # the most that a fit lets noise or a spread exceed the wear's own deviation
+_MASKED = 5.0  # from here on, the likelihood is nearly level
 
 
 def _read_once(sample: Sample) -> bool:
@@ -22,7 +22,7 @@ def _read_once(sample: Sample) -> bool:
     return sample.end.size == sample.first.size
 
 
-def _drowning(fits: Parts, sample: Sample) -> np.ndarray:
+def _masking(fits: Parts, sample: Sample) -> np.ndarray:
     """For a batch, how many times a deviation that passes for luck exceeds the wear's own."""
     shape = fits._increments(sample)[0]
     variance = (shape / fits._rates(sample) ** 2).mean(axis=1, keepdims=True)
@@ -40,23 +40,23 @@ def widest(fits: Parts, sample: Sample) -> np.ndarray:
     return (np.sqrt(variance) / fits._rates(sample.spans)).max(axis=1)
 
 
-def with_alpha_capped(model: Parts, top: Top, data: Any) -> Top:
+def with_alpha_capped(model: Parts, best: Maximum, data: Any) -> Maximum:
     """Where noise or a spread explains all scatter, α runs away. Hold it where more won't show.
 
     Further on the likelihood is level, and rounding error would decide where a search ends.
     """
-    ratio = _drowning(model.at(top.point), data.sample)
-    runs = np.flatnonzero(ratio > np.where(top.converged, _MOST_DROWNING, _DROWNED))
-    held = top.point[runs, :1] + 2 * np.log(_MOST_DROWNING / ratio[runs, None])
+    ratio = _masking(model.at(best.point), data.sample)
+    runs = np.flatnonzero(ratio > np.where(best.converged, _MOST_MASKING, _MASKED))
+    held = best.point[runs, :1] + 2 * np.log(_MOST_MASKING / ratio[runs, None])
 
-    def height(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    def loglik(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
         points = np.concatenate([held[rows] + 0 * others[..., :1], others], axis=-1)
         return model.at(points).log_likelihood(data[runs[rows]])
 
-    rest = model.search(height, top.point[runs, 1:], 1e-10)
-    top.point[runs], top.height[runs] = np.hstack([held, rest.point]), rest.height
-    top.converged[runs] = rest.converged
-    return top
+    rest = model.search(loglik, best.point[runs, 1:], 1e-10)
+    best.point[runs], best.loglik[runs] = np.hstack([held, rest.point]), rest.loglik
+    best.converged[runs] = rest.converged
+    return best
 
 
 @np.errstate(all="ignore")
@@ -65,16 +65,16 @@ def other_starts(
 ) -> list[tuple[np.ndarray, np.ndarray]]:
     """These points with most of their scatter handed to luck, or to the spread, if it is not."""
     fits, names = model.at(points), list(model.scales)
-    ratio, to_luck = _drowning(fits, sample), points.copy()
+    ratio, to_luck = _masking(fits, sample), points.copy()
     to_luck[:, 0] -= np.log1p(ratio**2)
     to_luck[:, np.isin(names, ["unit_spread", "noise"])] /= 3
     # Where units are read often, a search goes wrong only if it is on the level ground.
-    found = [(ratio > (0.5 if _read_once(sample) else _DROWNED), to_luck)]
+    found = [(ratio > (0.5 if _read_once(sample) else _MASKED), to_luck)]
     if fits._differs and _read_once(sample):
         index = names.index("unit_spread")
         shape = np.exp(np.log(fits._increments(sample)[0]).mean(axis=1))
         variance = 1 / (1 + shape) + points[:, index] ** 2  # over the squared mean
-        rise, to_spread = _MOST_DROWNING / (variance * shape), points.copy()
+        rise, to_spread = _MOST_MASKING / (variance * shape), points.copy()
         to_spread[:, 0] += np.log(rise)
         to_spread[:, index] = np.sqrt(variance)
         found.append((rise > 1, to_spread))

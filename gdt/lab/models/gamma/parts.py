@@ -200,13 +200,13 @@ class Parts(Model):
             return sample.by_unit(self._increments(sample)[0])
         return self._increments(sample.spans)[0]
 
-    def _shapes(self, rows: Intervals) -> tuple[Values, curve.Levers]:
+    def _shapes(self, rows: Intervals) -> tuple[Values, curve.Derivatives]:
         """Each interval's shape, and how the power and each c move its log shape and log mean."""
         (begin, end), power = self._felt(rows), 1.0 if self.power is None else self.power
         step, lever = curve.clock_step(begin, end, self.power)
-        on_size, levers = self.stress_on == "size", []
+        on_size, derivatives = self.stress_on == "size", []
         if lever is not None:
-            levers.append((lever, lever + self._log_factor(rows.stress) if on_size else lever))
+            derivatives.append((lever, lever + self._log_factor(rows.stress) if on_size else lever))
         for i, link in enumerate(self.links):
             x = 0 * end if rows.stress is None else link.scaled(rows.stress[..., i])
             move = power * x
@@ -214,5 +214,5 @@ class Parts(Model):
                 early, late = stress.exposure(rows, x * np.exp(self._log_factor(rows.stress)))
                 early = early * np.where(begin > 0, begin, 1.0) ** (power - 1)
                 move = power * (late * end ** (power - 1) - early) / step
-            levers.append((0 * move if on_size else move, move))
-        return np.fmax(self.alpha * step, 1e-300), levers
+            derivatives.append((0 * move if on_size else move, move))
+        return np.fmax(self.alpha * step, 1e-300), derivatives

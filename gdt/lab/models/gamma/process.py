@@ -12,13 +12,12 @@ from numpy.typing import ArrayLike
 from gdt import errors
 from gdt.design import Design
 from gdt.lab.models import stress
-from gdt.lab.models.base import Model, Need
-from gdt.lab.models.gamma import curve, spread
+from gdt.lab.models.base import Minimum, Model
+from gdt.lab.models.gamma import curve, multistart, spread
 from gdt.lab.models.gamma import increments as gamma
-from gdt.lab.models.gamma import multistart as scatter
 from gdt.lab.models.gamma.parts import Parts
 from gdt.lab.models.gamma.sufficient import Statistics
-from gdt.lab.models.maximum import Top
+from gdt.lab.models.maximum import Maximum
 from gdt.lab.models.sample import Sample
 from gdt.lab.models.schedule import Intervals, Schedule, checked_times, require_size
 from gdt.lifetime import Lifetime, above, cut_at, shapes_at
@@ -159,15 +158,23 @@ class GammaProcess(Parts):
         return self.power is None
 
     @property
-    def fewest_units(self) -> Need:
-        return Need(3, "One or two units cannot show how units differ") if self._differs else Need()
+    def fewest_units(self) -> Minimum:
+        return (
+            Minimum(3, "One or two units cannot show how units differ")
+            if self._differs
+            else Minimum()
+        )
 
     @property
-    def fewest_inspections(self) -> Need:
+    def fewest_inspections(self) -> Minimum:
         if self._differs:
             why = "One inspection can hardly tell the units' spread from their scatter"
-            return Need(2, why, apart=True)
-        return Need() if self.power is None else Need(2, "One inspection cannot show a curved path")
+            return Minimum(2, why, apart=True)
+        return (
+            Minimum()
+            if self.power is None
+            else Minimum(2, "One inspection cannot show a curved path")
+        )
 
     def require_suited(self, design: Design) -> None:
         if self.start is not None and not design.destructive:
@@ -231,7 +238,7 @@ class GammaProcess(Parts):
         point, exact = self._first_under_stress(data) if self.links else self._first_estimate(data)
         if self.power is not None:
             point, exact = np.insert(point, 2, 1.0, axis=1), False
-        return point if exact else self._in_range(self.climb(data, point).maximum, data)
+        return point if exact else self._in_range(self.maximise_from(data, point).maximum, data)
 
     @np.errstate(all="ignore")
     def _with_spread(self, data: spread.UnitStatistics) -> np.ndarray:
@@ -243,20 +250,22 @@ class GammaProcess(Parts):
             fits._measured_shape(data), fits._measured_wear(data), data.hidden
         )
         start = np.column_stack([alike[:, :2] + shift[:, :2], alike[:, 2:], shift[:, 2]])
-        found = self.summit(data, start)
-        top = self._in_range(found.maximum, data)
-        top[:, -1] = np.abs(top[:, -1])
-        nothing = found.converged & (found.height < fits.log_likelihood(data) + 1e-8)
-        return np.where(nothing[:, None], edge, top)
+        found = self.multistart(data, start)
+        best = self._in_range(found.maximum, data)
+        best[:, -1] = np.abs(best[:, -1])
+        nothing = found.converged & (found.loglik < fits.log_likelihood(data) + 1e-8)
+        return np.where(nothing[:, None], edge, best)
 
     @np.errstate(all="ignore")
-    def climb(self, data: Any, start: np.ndarray) -> Top:
-        top = super().climb(data, start)
-        return scatter.with_alpha_capped(self, top, data) if self._differs or self.noise else top
+    def maximise_from(self, data: Any, start: np.ndarray) -> Maximum:
+        best = super().maximise_from(data, start)
+        return (
+            multistart.with_alpha_capped(self, best, data) if self._differs or self.noise else best
+        )
 
     def other_starts(self, data: Any, points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         shared = self._differs or self.noise
-        return scatter.other_starts(self, data.sample, points) if shared else []
+        return multistart.other_starts(self, data.sample, points) if shared else []
 
     @np.errstate(all="ignore")
     def _in_range(self, points: np.ndarray, data: Statistics | Sample) -> np.ndarray:
@@ -278,7 +287,7 @@ class GammaProcess(Parts):
         if not self._differs or name in ("alpha", "power", "noise"):
             return increments
         # Satterthwaite's count: the units, as far as it is their spread that scatters their totals.
-        between = unit_shapes / spread.delta(self.unit_spread)
+        between = unit_shapes / spread.delta_of(self.unit_spread)
         share = (between / (1 + between)).mean(axis=-1)
         return 1 / np.maximum(share**2 / between.shape[-1], 1 / increments)
 
@@ -299,8 +308,8 @@ class GammaProcess(Parts):
 
     def _alike(self, schedule: Schedule) -> np.ndarray:
         """The information in (log α, γ, ...), if each unit's rate were known."""
-        shape, levers = self._shapes(rows := self._rows(schedule))
-        return curve.summed(rows.counts, self._entries(shape, rows), levers)
+        shape, derivatives = self._shapes(rows := self._rows(schedule))
+        return curve.summed(rows.counts, self._entries(shape, rows), derivatives)
 
     def _in_logs(self, schedule: Schedule) -> np.ndarray:
         """The information, with log α in place of α."""

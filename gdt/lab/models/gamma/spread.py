@@ -14,13 +14,13 @@ from scipy import special
 
 from gdt.lab.models.gamma.sufficient import Statistics
 from gdt.lab.models.sample import Sample
-from gdt.special import Values, bisect, excess, q, q_remainder, stirling_gap
+from gdt.special import Values, bisect, half_deviance, q, q_remainder, stirling_gap
 
 LEAST, MOST = 1e-9, 10.0  # a smaller spread is computed as this one; a larger is refused
 _VAST = 1e12
 
 
-def delta(spread: Values) -> Values:
+def delta_of(spread: Values) -> Values:
     """The shape δ of W."""
     return np.fmin(np.fmax(spread, LEAST), 1 / LEAST) ** -2.0
 
@@ -49,12 +49,12 @@ def log_likelihood_gain(shape: Values, wear: Values, spread: Values, factor: Val
     over that with W = `factor`, which should come from `safe_factor`. It is NaN where it is so vast
     that adding the two would leave only rounding error.
     """
-    both = shape + (alone := delta(spread))
+    both = shape + (delta := delta_of(spread))
     # log((βY + δ)/(K + δ)), in two parts that keep its digits beside 1 and beside 0.
     log_ratio = np.log1p(np.maximum((wear - shape) / both, -0.5))
-    log_ratio = log_ratio + np.log(np.minimum(2 * (wear + alone) / both, 1))
+    log_ratio = log_ratio + np.log(np.minimum(2 * (wear + delta) / both, 1))
     gain = factor * wear - shape - both * log_ratio - shape * np.log(factor)
-    return np.where(gain < _VAST, gain + stirling_gap(alone) - stirling_gap(both), np.nan)
+    return np.where(gain < _VAST, gain + stirling_gap(delta) - stirling_gap(both), np.nan)
 
 
 def safe_factor(shape: Values, wear: Values) -> Values:
@@ -69,7 +69,7 @@ def first_guess(shape: np.ndarray, wear: np.ndarray, hidden: np.ndarray) -> np.n
     """
     size, units = hidden.shape[-1], shape.shape[-1]
     logs, weight = np.log((wear + 0.5) / (shape + 0.5)), shape / shape.sum(-1, keepdims=True)
-    between = np.minimum(2 * (shape * excess(logs)).sum(-1), 0.9 * size)
+    between = np.minimum(2 * (shape * half_deviance(logs)).sum(-1), 0.9 * size)
     smoother = np.maximum((size - units) / (size - between), 1)
     centre, noise = (weight * logs).sum(-1), 1 / (0.5 + smoother * shape.mean(-1))
     variance = np.clip((weight * logs**2).sum(-1) - centre**2 - noise, noise / 4, 1)
@@ -81,11 +81,11 @@ def total_information(shape: Values, spread: Values) -> tuple[Values, ...]:
 
     The entries are uu − q(K), uv, vv, uw and ww. The last, vw, is −uv.
     """
-    both = shape + (alone := delta(spread))
-    a, b, q_both = shape / both, alone / both, q(both)
+    both = shape + (delta := delta_of(spread))
+    a, b, q_both = shape / both, delta / both, q(both)
     uv = a * b * both / (both + 1)
-    ww = a * a / 2 + uv / both + a * (1 + b + b * b) / (6 * alone)
-    ww += q_remainder(alone) - b * b * q_remainder(both)
+    ww = a * a / 2 + uv / both + a * (1 + b + b * b) / (6 * delta)
+    ww += q_remainder(delta) - b * b * q_remainder(both)
     return -a * a * q_both - uv, uv, uv * both, uv - a * b * q_both, ww
 
 
@@ -125,9 +125,9 @@ def with_spread(
         pull = rates[..., 1, 2:] / rates[..., 1, 1:2]
         moves[..., 0, 2:size] += pull
         scatter = rates[..., 2:, 2:] - pull[..., None] * rates[..., 1:2, 2:]
-        matrix[..., 2:, 2:] -= scatter * (share**2 / (shape + delta(spread) + 1))[..., None]
+        matrix[..., 2:, 2:] -= scatter * (share**2 / (shape + delta_of(spread) + 1))[..., None]
     moves[..., 0, :] *= share
-    moves[..., 2, size:] = -2 * np.sqrt(delta(spread))
+    moves[..., 2, size:] = -2 * np.sqrt(delta_of(spread))
     result = moves.swapaxes(-1, -2) @ change.reshape(*change.shape[:-1], 3, 3) @ moves
     result[..., :size, :size] += matrix
     return result
@@ -135,11 +135,11 @@ def with_spread(
 
 def tail(shape: Values, cut: Values, spread: Values, *, upper: Values) -> Values:
     """P(Y/W > cut), or P(Y/W < cut), for Y ~ Gamma(shape, 1): a regularised beta function."""
-    alone = delta(spread)
+    delta = delta_of(spread)
     # Its argument is taken from whichever end keeps its digits.
-    small = np.less(cut, alone)
-    x = np.minimum(cut, alone) / (cut + alone)
-    shapes = np.where(small, shape, alone), np.where(small, alone, shape)
+    small = np.less(cut, delta)
+    x = np.minimum(cut, delta) / (cut + delta)
+    shapes = np.where(small, shape, delta), np.where(small, delta, shape)
     a, b, x, other = np.broadcast_arrays(*shapes, x, small == upper)
     result = np.array(special.betainc(a, b, x))
     # Not by `where=`, with which some of SciPy's functions write past the end of their output.
@@ -150,7 +150,7 @@ def tail(shape: Values, cut: Values, spread: Values, *, upper: Values) -> Values
 def tail_gradient(shape: Values, cut: Values, spread: float) -> np.ndarray:
     """The derivative of the upper tail in log shape, in log mean and in the spread."""
     sides = np.array([tail(shape, cut, spread, upper=upper) for upper in (True, False)])
-    upper, variance = (sides[0] < sides[1])[..., None, None], 1 / delta(spread)
+    upper, variance = (sides[0] < sides[1])[..., None, None], 1 / delta_of(spread)
     # Four steps forward along each axis, on the logarithm of the smaller tail.
     shape = np.asarray(shape)[..., None, None]
     width = variance + 1 / (1 + np.maximum(shape, cut))  # about the variance of log(Y/W)
@@ -169,9 +169,9 @@ def tail_gradient(shape: Values, cut: Values, spread: float) -> np.ndarray:
 def cut_at(shape: Values, p: Values, spread: Values) -> Values:
     """The cut that Y/W exceeds with probability p."""
     shape, p, spread = np.broadcast_arrays(shape, p, spread)
-    alone, upper, share = delta(spread), p < 0.5, np.minimum(p, 1 - p)
-    cut = np.array(special.betainccinv(shape, alone, p) / special.betaincinv(alone, shape, p))
-    cut *= alone
+    delta, upper, share = delta_of(spread), p < 0.5, np.minimum(p, 1 - p)
+    cut = np.array(special.betainccinv(shape, delta, p) / special.betaincinv(delta, shape, p))
+    cut *= delta
     # SciPy's inverses lose their way at a spread near 0, and at a tiny shape.
     lost = ~(np.abs(tail(shape, cut, spread, upper=upper) / share - 1) < 1e-9)
     if (lost := lost & np.isfinite(shape + spread)).any():
@@ -186,12 +186,12 @@ def cut_at(shape: Values, p: Values, spread: Values) -> Values:
 
 def log_factors(rng: np.random.Generator, spread: float, size: tuple[int, ...]) -> np.ndarray:
     """Draws of log W."""
-    alone = delta(spread)
-    return np.log(np.maximum(rng.standard_gamma(alone, size), 1e-200) / alone)
+    delta = delta_of(spread)
+    return np.log(np.maximum(rng.standard_gamma(delta, size), 1e-200) / delta)
 
 
 def typical_factors(spread: Values) -> tuple[np.ndarray, np.ndarray]:
     """Five values of W along a new last axis, and their weights in an average."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(5)
-    alone = np.asarray(delta(spread))[..., None]
-    return special.gammaincinv(alone, special.ndtr(nodes)) / alone, weights / weights.sum()
+    delta = np.asarray(delta_of(spread))[..., None]
+    return special.gammaincinv(delta, special.ndtr(nodes)) / delta, weights / weights.sum()

@@ -16,7 +16,7 @@ from gdt.lab.models.gamma import increments as gamma
 from gdt.lab.models.gamma import spread
 from gdt.lab.models.gamma.process import GammaProcess
 from gdt.lab.models.gamma.sufficient import Statistics
-from gdt.lab.models.gauge import random_effects as own_rate
+from gdt.lab.models.gauge import random_effects
 from gdt.lab.models.sample import Sample
 from gdt.lab.models.schedule import Intervals
 from gdt.special import Values
@@ -31,7 +31,7 @@ def censored(sample: Sample, resolution: float | None) -> np.ndarray:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Gauged(GammaProcess):
+class CensoredGammaProcess(GammaProcess):
     """A gamma process whose increments below `resolution` are censored."""
 
     resolution: float
@@ -55,16 +55,18 @@ class Gauged(GammaProcess):
 
     def _hidden_in_units(self, data: spread.UnitStatistics) -> Values:
         """The log chance of each unit's censored increments, given its measured ones."""
-        rows, alone = data.sample, np.minimum(spread.delta(self.unit_spread), 1e10)
+        rows, delta = data.sample, np.minimum(spread.delta_of(self.unit_spread), 1e10)
         shape, log_mean = self._increments(rows)
         shape, log_mean, some = np.broadcast_arrays(shape, log_mean, data.hidden)
-        known = alone + self._measured_shape(data)
+        known = delta + self._measured_shape(data)
         owner = np.arange(known.size).reshape(known.shape)[..., rows.unit][some]
-        mode = np.log(known / (alone + self._measured_wear(data))).ravel()
+        mode = np.log(known / (delta + self._measured_wear(data))).ravel()
         shape, log_ratio = shape[some], np.log(self.resolution) - log_mean[some] + mode[owner]
         units, owner = np.unique(owner, return_inverse=True)
         result = np.zeros(known.shape)
-        result.flat[units] = own_rate.log_all_below(known.ravel()[units], owner, shape, log_ratio)
+        result.flat[units] = random_effects.log_all_below(
+            known.ravel()[units], owner, shape, log_ratio
+        )
         return result
 
     def _first_estimate(self, stats: Statistics) -> tuple[np.ndarray, bool]:
@@ -102,7 +104,7 @@ class Gauged(GammaProcess):
         return self if self.stress_on == "size" else _Tabulated(**asdict(self))
 
 
-class _Tabulated(Gauged):
+class _Tabulated(CensoredGammaProcess):
     """Reads the censored information from a spline against the shape, one for each cut."""
 
     @cached_property

@@ -15,7 +15,7 @@ from scipy.special import ndtr
 
 from gdt.lab.models.gamma.spread import log_likelihood_gain, safe_factor
 from gdt.lifetime import above, below, cut_at
-from gdt.special import Values, as_splines, bell, log_gamma_density, q, read_splines
+from gdt.special import Values, as_splines, log_gamma_density, normal_pdf, q, read_splines
 
 _LOG_SHAPES = 2 * np.sinh(np.linspace(-2, 2, 21))
 _LOG_NOISES = 2 * np.sinh(np.linspace(-2.1, 1.5, 21))
@@ -37,7 +37,10 @@ def distribution(
     before, until = (below(k, end, spread) for end in ends)
     mass = np.concatenate([until - before - mass.sum(-1, keepdims=True), mass], axis=-1)
     off = (y - np.concatenate([ends[0], z], axis=-1)) / noise
-    under, density = before[..., 0] + (mass * ndtr(off)).sum(-1), (mass * bell(off) / noise).sum(-1)
+    under, density = (
+        before[..., 0] + (mass * ndtr(off)).sum(-1),
+        (mass * normal_pdf(off) / noise).sum(-1),
+    )
     return np.clip(under, 0, 1), np.maximum(density, 0)
 
 
@@ -138,7 +141,9 @@ def _binned(k: float, noises: np.ndarray, spread: float | None) -> np.ndarray:
     under, density = distribution(y, k, noise, spread)
     by_shape = (distribution(y * more, k * more, noise * more, spread)[0] - under) / _NUDGE
     z, mass, _ = _window(y[..., None], k, noise[..., None], spread)
-    stretch = k * density - (z * mass * bell((y[..., None] - z) / noise[..., None])).sum(-1) / noise
+    stretch = (
+        k * density - (z * mass * normal_pdf((y[..., None] - z) / noise[..., None])).sum(-1) / noise
+    )
     slopes = [-density, by_shape, stretch]
     if spread:
         step = _NUDGE * (spread**2 + 1 / (1 + k))  # in the variance of W

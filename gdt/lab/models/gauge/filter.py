@@ -16,7 +16,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import gammainc, gammaincc, ndtr
 
-from gdt.special import Values, bell, log_gamma_density
+from gdt.special import Values, log_gamma_density, normal_pdf
 
 _CHUNK = 512  # paths at a time, which bounds the memory
 _MOST_CELLS = 1000  # in a window; only a wild step of a search asks for more
@@ -180,19 +180,19 @@ def _chance(paths: Paths, j: int, edges: np.ndarray) -> list[np.ndarray]:
     value, side, noise = paths.value[:, [j]], paths.side[:, [j]], _noise(paths, j)
     if not paths.step.any():
         middles = _middles(edges), edges[:, 1::2]
-        return [bell((value - middle) / noise) / noise for middle in middles]
+        return [normal_pdf((value - middle) / noise) / noise for middle in middles]
 
     def under(level: np.ndarray) -> np.ndarray:
         """The chance of a reading under this level, averaged over each cell."""
         z = (level - edges) / noise
-        integral = noise * (bell(z) - np.abs(z) * ndtr(-np.abs(z)))
+        integral = noise * (normal_pdf(z) - np.abs(z) * ndtr(-np.abs(z)))
         inside = np.clip(level - edges[:, :-1], 0, paths.width)
         return (inside + integral[:, :-1] - integral[:, 1:]) / paths.width
 
     half = np.where(side == 0, paths.step / 2, 0)
-    top = np.where(side > 0, 1.0, under(value + half))
-    bottom = np.where(side < 0, under(paths.floor) if j == 0 else 0.0, under(value - half))
-    narrow = np.maximum(top - bottom, 0) / np.where(side == 0, paths.step, 1)
+    upper = np.where(side > 0, 1.0, under(value + half))
+    lower = np.where(side < 0, under(paths.floor) if j == 0 else 0.0, under(value - half))
+    narrow = np.maximum(upper - lower, 0) / np.where(side == 0, paths.step, 1)
     return [narrow, (narrow[:, ::2] + narrow[:, 1::2]) / 2]
 
 

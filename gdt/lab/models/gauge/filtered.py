@@ -10,9 +10,7 @@ from scipy.special import log_ndtr
 
 from gdt.lab.models.gamma import spread
 from gdt.lab.models.gamma.process import GammaProcess
-from gdt.lab.models.gauge import destructive as broken
-from gdt.lab.models.gauge import filter
-from gdt.lab.models.gauge import random_effects as own_rate
+from gdt.lab.models.gauge import destructive, filter, random_effects
 from gdt.lab.models.gauge.levels import Levels
 from gdt.lab.models.sample import Sample
 from gdt.special import Values
@@ -21,8 +19,8 @@ _MOST_CELLS = 200  # under a limit such as "<0.05"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Filtered(GammaProcess):
-    """The part of `Blurred` that takes the process and its readings to the filter."""
+class FilteredGammaProcess(GammaProcess):
+    """The part of `NoisyGammaProcess` that takes the process and its readings to the filter."""
 
     step: float | None = None
     noise_unit: float | None = None
@@ -76,7 +74,7 @@ class Filtered(GammaProcess):
         """Each broken unit's place in its distribution, and its density. It needs no filter."""
         sample, rate = data.sample, self._rates(data.sample)
         wear, shape = sample.increments - self._head_start(sample), self._increments(sample)[0]
-        law = broken.rounded if self.noise is None else broken.distribution
+        law = destructive.rounded if self.noise is None else destructive.distribution
         size = self.step if self.noise is None else self._blur
         under, density = law(rate * wear, shape, rate * size, self._spread)
         return under, rate * density
@@ -85,7 +83,7 @@ class Filtered(GammaProcess):
         """Values of each unit's W about where its readings put it, and their log weights."""
         if not self._differs:
             return np.ones(1), 0.0
-        alone = np.minimum(spread.delta(self.unit_spread), 1e10)
+        delta = np.minimum(spread.delta_of(self.unit_spread), 1e10)
         sample, readings = data.sample, (data.repeats > 0).sum(axis=1)
         shapes, rate = self._increments(sample)[0], self._rates(sample)
         if self.stress_on == "size":
@@ -96,11 +94,11 @@ class Filtered(GammaProcess):
             sample.by_unit(shapes * (data.place[1] <= x[sample.unit])) for x in (measured, limited)
         )
         wear, limit = (rate * np.maximum(data.value[:, units, x], 0) for x in (measured, limited))
-        law = own_rate.Law(alone, 1.0).given_total(early, wear, blur * rate**2)
+        law = random_effects.GammaApproximation(delta, 1.0).given_total(early, wear, blur * rate**2)
         if (side := data.side[units, limited] * (limited > measured)).any():
             more = np.where(side == 0, 1, both - early), np.maximum(limit - wear, 0)
             law = law.given_limit(*more, blur * rate**2, side)
-        return law.rule(7 if self._single or side.any() else 3, alone)
+        return law.rule(7 if self._single or side.any() else 3, delta)
 
     def _paths(self, data: Levels, factors: Values) -> tuple[filter.Paths, tuple[int, ...]]:
         """A path for each model, run, unit and value of W; and the sizes of those axes."""

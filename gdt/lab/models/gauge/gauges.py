@@ -9,8 +9,8 @@ import numpy as np
 from gdt.errors import at_least, bad, say
 from gdt.lab.models.base import Model, require_model
 from gdt.lab.models.gamma.process import GammaProcess
-from gdt.lab.models.gauge.censoring import Gauged, censored
-from gdt.lab.models.gauge.noise import Blurred
+from gdt.lab.models.gauge.censoring import CensoredGammaProcess, censored
+from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.models.sample import Sample
 from gdt.special import LARGEST_SQUARED
 
@@ -36,23 +36,27 @@ def through_gauge(process: Model, resolution: float | None, step: float | None =
         return process
     values = _values(process)
     if resolution is None or values["noise"]:
-        return Blurred(**values, step=step or resolution)
-    return Gauged(**values, resolution=resolution, step=step)
+        return NoisyGammaProcess(**values, step=step or resolution)
+    return CensoredGammaProcess(**values, resolution=resolution, step=step)
 
 
-def blurred(process: Model, step: float | None, **more: Any) -> Blurred:
+def as_noisy(process: Model, step: float | None, **more: Any) -> NoisyGammaProcess:
     """The process with the exact likelihood of its noise, of rounding to `step`, and of limits."""
-    return Blurred(**_values(process), step=step, **more)
+    return NoisyGammaProcess(**_values(process), step=step, **more)
 
 
-def bare(model: Model) -> Model:
+def without_gauge(model: Model) -> Model:
     """The process behind any gauge."""
-    return GammaProcess(**_values(model)) if isinstance(model, Gauged | Blurred) else model
+    return (
+        GammaProcess(**_values(model))
+        if isinstance(model, CensoredGammaProcess | NoisyGammaProcess)
+        else model
+    )
 
 
 def resolution_of(model: Model) -> float | None:
     """The resolution of the gauge through which a model is seen, if there is one."""
-    return model.step if isinstance(model, Blurred) else censoring_step(model)
+    return model.step if isinstance(model, NoisyGammaProcess) else censoring_step(model)
 
 
 def noise_of(model: Model) -> float:
@@ -62,14 +66,14 @@ def noise_of(model: Model) -> float:
 
 def censoring_step(model: Model) -> float | None:
     """The resolution, if the likelihood has a probability for each increment below it."""
-    return model.resolution if isinstance(model, Gauged) else None
+    return model.resolution if isinstance(model, CensoredGammaProcess) else None
 
 
 def as_fitted(model: Model, blank: Sample) -> Model:
     """For a model that rounds its readings, the one that `gdt.fit` would use on them."""
     trial = model.draw(np.random.default_rng(0), blank, len(next(blank.batches(200))))
     many = np.mean(trial.increments == 0) > MANY_TIES
-    return blurred(model, resolution_of(model)) if many else model
+    return as_noisy(model, resolution_of(model)) if many else model
 
 
 def censored_count(model: Model, sample: Any) -> int:
@@ -81,7 +85,7 @@ def censored_count(model: Model, sample: Any) -> int:
 def in_a_plan(model: Model) -> list[tuple[str, str]]:
     """A row for a plan's report, if it allows for a gauge."""
     step = resolution_of(model)
-    if isinstance(model, Blurred):
+    if isinstance(model, NoisyGammaProcess):
         steps = f", and steps of {step:g}" if step else ""
         return [("gauge", f"noise of {model.noise:.4g}{steps}; the precision is approximate")]
     return [("gauge", f"increments below {step:g} count as censored")] if step else []
@@ -90,9 +94,9 @@ def in_a_plan(model: Model) -> list[tuple[str, str]]:
 def in_a_fit(model: Model, count: int) -> list[tuple[str, str]]:
     """Rows for a fit's summary, on how it took the gauge."""
     rows, step = [], resolution_of(model)
-    if isinstance(model, Blurred) and model.noise and not model.noise_unit:
+    if isinstance(model, NoisyGammaProcess) and model.noise and not model.noise_unit:
         rows.append(("noise", f"{model.noise:g}, as given"))
-    if isinstance(model, Blurred) and step:
+    if isinstance(model, NoisyGammaProcess) and step:
         rows.append(("rounding", f"to {step:g}, with its exact likelihood"))
     elif step:
         rows.append(("censored", f"{count:,} below the resolution, {step:g} (ties included)"))
@@ -102,8 +106,8 @@ def in_a_fit(model: Model, count: int) -> list[tuple[str, str]]:
 def _values(process: Model) -> dict[str, Any]:
     if not isinstance(process, GammaProcess) or type(process) not in (
         GammaProcess,
-        Gauged,
-        Blurred,
+        CensoredGammaProcess,
+        NoisyGammaProcess,
     ):
         raise ValueError(say("This model has no gauge; leave out `resolution` and `noise`."))
     return process._fields()

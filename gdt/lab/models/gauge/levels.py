@@ -120,12 +120,12 @@ def _stressed_path(sample: Sample, model: GammaProcess) -> dict[str, np.ndarray]
         fits = plain.at(np.insert(others, 0, 0.0, axis=-1))
         return sample.running(np.exp(fits._increments(sample)[1]))
 
-    def height(others: np.ndarray, runs: np.ndarray) -> np.ndarray:
+    def loglik(others: np.ndarray, runs: np.ndarray) -> np.ndarray:
         expected, seen = mean(others), level[runs]
         return (seen * np.log(expected) - expected).sum(axis=-1) / seen.mean(axis=-1)
 
     start[:, 0] += np.log(level.sum(axis=1) / mean(start).sum(axis=1))
-    top = maximise(height, start, 1e-4, iterations=30)
-    points = np.where(top.converged[:, None], top.point, start)
+    best = maximise(loglik, start, 1e-4, iterations=30)
+    points = np.where(best.converged[:, None], best.point, start)
     scales = list(plain.scales.items())[1:]
     return {name: scale.value(x) for (name, scale), x in zip(scales, points.T, strict=True)}

@@ -29,7 +29,7 @@ _LOG_SHAPES, _LOG_NOISES = np.linspace(-7, 3, 14), np.linspace(-16, 1, 30)
 _MOST_SIMULATED = 300  # inspections
 
 
-def checked(shape: np.ndarray, levers: curve.Levers, noises: Values) -> np.ndarray:
+def checked(shape: np.ndarray, derivatives: curve.Derivatives, noises: Values) -> np.ndarray:
     """`matrix` for one schedule where it is known to be good, and else simulated scores."""
     least, noise = shape.min(), np.max(noises)
     normal = least > 99 or (
@@ -37,12 +37,12 @@ def checked(shape: np.ndarray, levers: curve.Levers, noises: Values) -> np.ndarr
     )  # the noise makes it so
     slight = noise < 0.03 * np.sqrt(least) and gammainc(least, 3 * noise) < 0.02
     if normal or slight or shape.size > _MOST_SIMULATED:
-        return matrix(shape, levers, noises)
-    rows = np.broadcast_arrays(shape, noises, *(move for pair in levers for move in pair))
+        return matrix(shape, derivatives, noises)
+    rows = np.broadcast_arrays(shape, noises, *(move for pair in derivatives for move in pair))
     return noise_scores.matrix(*(tuple(row.tolist()) for row in rows)).copy()
 
 
-def matrix(shape: Values, levers: curve.Levers, noise: Values) -> np.ndarray:
+def matrix(shape: Values, derivatives: curve.Derivatives, noise: Values) -> np.ndarray:
     """One unit's information in (log α, γ, ...); the last axis of `shape` is its intervals.
 
     The noise is in units of each interval's 1/rate.
@@ -53,13 +53,13 @@ def matrix(shape: Values, levers: curve.Levers, noise: Values) -> np.ndarray:
     before, after, sharing = _both_ways(shape * size, variance)
     quiet = _quiet(shape, np.sqrt((before + after) / size))
     near, far, _ = _both_ways(shape * size * quiet, variance)
-    normal, alone = _normal(shape, (before + after) / size), (near + far) / size
-    rest = tuple(sharing * normal + sharing**0.5 * (_one_increment(shape, alone) - normal))
-    result = curve.summed(np.ones(shape.shape[-1]), rest, levers)
+    normal, unshared = _normal(shape, (before + after) / size), (near + far) / size
+    rest = tuple(sharing * normal + sharing**0.5 * (_one_increment(shape, unshared) - normal))
+    result = curve.summed(np.ones(shape.shape[-1]), rest, derivatives)
 
     # The mean's derivatives, whitened as a Kalman filter whitens the readings.
     mean = shape * np.sqrt(size)
-    slopes = np.stack(np.broadcast_arrays(mean, *(mean * v for _, v in levers)), axis=-1)
+    slopes = np.stack(np.broadcast_arrays(mean, *(mean * v for _, v in derivatives)), axis=-1)
     total = shape * size + before + variance
     carried = variance / total
     for j in range(1, shape.shape[-1]):

@@ -32,17 +32,17 @@ def matrix(*rows: tuple[float, ...]) -> np.ndarray:
     value, weight = _units(shape, noise, rates)
     # A lever is centred and scaled, so that a step in it stays small. If it is the same for all
     # intervals, α and γ already have its effect.
-    levers, back = [*np.eye(2)[..., None] + 0 * shape], np.eye(2 + len(moves) // 2)
+    derivatives, back = [*np.eye(2)[..., None] + 0 * shape], np.eye(2 + len(moves) // 2)
     for row, pair in enumerate(np.reshape(moves, (-1, 2, shape.size)), 2):
         centre, size = np.average(pair, axis=1, weights=shape), np.ptp(pair, axis=1).max()
         back[row] = np.append(centre, 0 * back[row, 2:])
         if size > 1e-9 * np.abs(centre).max():
-            back[row, len(levers)] = size
-            levers.append((pair - centre[:, None]) / size)
-    back = back[:, : len(levers)]
+            back[row, len(derivatives)] = size
+            derivatives.append((pair - centre[:, None]) / size)
+    back = back[:, : len(derivatives)]
 
-    def height(step: np.ndarray) -> np.ndarray:
-        u, v = np.tensordot(_STEP * step, levers, 1)
+    def loglik(step: np.ndarray) -> np.ndarray:
+        u, v = np.tensordot(_STEP * step, derivatives, 1)
         shapes, rate = shape * np.exp(u), rates * np.exp(u - v)
         width = 1.5 * filter.cell_width(noise, shape.min(), rates.max())
         columns = shapes, rate, noise, 6.0, 0.0, width, 0.0, value, 0 * value, 1 + 0 * value
@@ -51,15 +51,15 @@ def matrix(*rows: tuple[float, ...]) -> np.ndarray:
         )
         return filter.log_likelihood(filter.Paths(*rows))
 
-    axes = np.eye(len(levers))
-    middle, up, down = height(0 * axes[0]), *([height(sign * x) for x in axes] for sign in (1, -1))
+    axes = np.eye(len(derivatives))
+    middle, up, down = loglik(0 * axes[0]), *([loglik(sign * x) for x in axes] for sign in (1, -1))
     scores = np.subtract(up, down) / (2 * _STEP)
     bends = (2 * middle - up - down) / _STEP**2
     found = np.empty_like(axes)
     for i, j in combinations_with_replacement(range(len(axes)), 2):
         bend, both = bends[i], axes[i] + axes[j]
         if i != j:
-            bend = ((2 * middle - height(both) - height(-both)) / _STEP**2 - bend - bends[j]) / 2
+            bend = ((2 * middle - loglik(both) - loglik(-both)) / _STEP**2 - bend - bends[j]) / 2
         # The product of scores and the curvature have one mean. Their difference, the scores and
         # the weights less 1 all have mean 0, so regressing on them removes most of the scatter.
         product = scores[i] * scores[j]

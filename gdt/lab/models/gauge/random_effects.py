@@ -1,7 +1,7 @@
 """The average over a unit's own rate factor W, where a gauge hides the wear that would show it.
 
 With noise or rounding, each term of the average is a run of the filter, so there must be few.
-They are placed by a gamma `Law` that is close to what the unit's readings say of W.
+They are placed by a gamma `GammaApproximation` that is close to what the unit's readings say of W.
 With censored increments a term is cheap, and `log_all_below` can afford enough for any case.
 """
 
@@ -14,19 +14,19 @@ from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import log_ndtr
 
 from gdt.incomplete_gamma import log_below, log_below_slope
-from gdt.special import Values, excess, log_gamma_density, stirling_gap
+from gdt.special import Values, half_deviance, log_gamma_density, stirling_gap
 
 _NODES = 32
 _DEPTH = 16.0  # the sum stops where its terms have fallen by e⁻¹⁶
 
 
-class Law(NamedTuple):
+class GammaApproximation(NamedTuple):
     """A gamma law for W. Wear is in units of 1/rate, and `blur` is the gauge's variance in it."""
 
     shape: Values
     mean: Values
 
-    def given_total(self, shape: Values, wear: Values, blur: Values) -> Law:
+    def given_total(self, shape: Values, wear: Values, blur: Values) -> GammaApproximation:
         """This law, of mean 1, once wear with this shape has been read."""
         # The gauge lowers the worth of a total. By how much depends on W, so look for both at once.
         mean = (self.shape + shape) / (self.shape + np.sqrt(wear**2 + blur * (shape > 0)))
@@ -34,9 +34,11 @@ class Law(NamedTuple):
             worth = shape / (shape + blur * mean**2 + 1e-300)
             known = self.shape + np.fmax(worth * shape, 0)  # a run whose search has failed is NaN
             mean = known / (self.shape + worth * wear)
-        return Law(known, mean)
+        return GammaApproximation(known, mean)
 
-    def given_limit(self, shape: Values, limit: Values, blur: Values, side: np.ndarray) -> Law:
+    def given_limit(
+        self, shape: Values, limit: Values, blur: Values, side: np.ndarray
+    ) -> GammaApproximation:
         """This law, once further wear was found over or under a limit; as it is where `side` is 0.
 
         It has the moments of log W, if that and the logarithm of the wear were normal.
@@ -49,7 +51,7 @@ class Law(NamedTuple):
         )
         move = pull / (self.shape * width)
         narrower = 1 - np.clip(move * (pull + score) / width, 0, 0.999)
-        return Law(self.shape / narrower, self.mean * np.exp(-side * move))
+        return GammaApproximation(self.shape / narrower, self.mean * np.exp(-side * move))
 
     def rule(self, size: int, prior: Values) -> tuple[Values, Values]:
         """Values of W, and their log weights in a mean over Gamma(prior, prior), on a new axis."""
@@ -96,6 +98,6 @@ def log_all_below(
     for place in np.linspace(low, high, _NODES):
         s = edge + width * np.sinh(place)
         chance = total(log_below(shape, log_ratio + s[owner]))
-        terms.append(chance - known * excess(s) + np.log(np.cosh(place)))
+        terms.append(chance - known * half_deviance(s) + np.log(np.cosh(place)))
     step = width * (high - low) / (_NODES - 1)
     return np.logaddexp.reduce(terms) + stirling_gap(known) + np.log(step)

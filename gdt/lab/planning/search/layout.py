@@ -23,7 +23,7 @@ _SPARE_LEVEL = 1e-3  # what a further level must gain; a copy of another would o
 _FINEST = 50  # a level is rounded to a power of ten that fits this often in its range
 
 
-class Span(NamedTuple):
+class StressRange(NamedTuple):
     """The levels that one stress may take. A place in it runs from 0 to 1, evenly in x."""
 
     link: Link
@@ -44,11 +44,11 @@ class Span(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Kind:
+class DesignSpace:
     """What is to be planned, apart from the sizes."""
 
     limits: Constraints
-    spans: tuple[Span, ...]
+    stress_ranges: tuple[StressRange, ...]
     periodic: bool
     integer: bool
     destructive: bool
@@ -60,7 +60,7 @@ class Kind:
     @property
     def plain(self) -> bool:
         """Whether it is the paper's kind of test: one group of units, read at any times."""
-        return not (self.spans or self.destructive or self.compromise)
+        return not (self.stress_ranges or self.destructive or self.compromise)
 
     @property
     def whole_counts(self) -> bool:
@@ -70,12 +70,12 @@ class Kind:
     @property
     def stepped(self) -> bool:
         """Whether one chamber goes through the levels in turn."""
-        return bool(self.spans) and self.max_chambers == 1
+        return bool(self.stress_ranges) and self.max_chambers == 1
 
     @property
     def middle_level(self) -> bool:
         """Whether a last level is added, midway between those that the search places."""
-        return self.compromise and bool(self.spans)
+        return self.compromise and bool(self.stress_ranges)
 
 
 class Stage(NamedTuple):
@@ -90,14 +90,14 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True, order=True)
 class Layout:
-    """Units in groups, stages of time and places of stress, with their score; lower is better.
+    """Units in groups, stages of time and places of stress, with their loss; lower is better.
 
     There is a group for each chamber or, if units are broken, for each chamber and visit and then
     for time 0. Until they are rounded, `units` are not whole.
     """
 
-    score: float
-    kind: Kind = field(compare=False)
+    loss: float
+    space: DesignSpace = field(compare=False)
     units: np.ndarray = field(compare=False)
     stages: tuple[Stage, ...] = field(compare=False)
     places: np.ndarray = field(compare=False)  # levels × stresses
@@ -131,31 +131,31 @@ class Layout:
     @cached_property
     def chambers(self) -> int:
         """How many are paid for."""
-        return 1 if self.kind.stepped else len(self.places) + self.kind.middle_level
+        return 1 if self.space.stepped else len(self.places) + self.space.middle_level
 
     @property
     def groups(self) -> int:
         """How many there are, empty ones included."""
-        kind = self.kind
-        return self.chambers * self.visits + kind.unaged if kind.destructive else self.chambers
+        space = self.space
+        return self.chambers * self.visits + space.unaged if space.destructive else self.chambers
 
     @cached_property
     def limits(self) -> Constraints:
         """What the money buys, once the chambers are paid for."""
-        return self.kind.limits.with_chambers(self.chambers)
+        return self.space.limits.with_chambers(self.chambers)
 
     @cached_property
     def quotas(self) -> list[tuple[np.ndarray, float]]:
         """Sets of groups and the least share of the units that each gets."""
-        index, kind = np.arange(self.groups), self.kind
-        each, found = self.visits if kind.destructive else 1, []
-        if kind.middle_level and not kind.stepped:
+        index, space = np.arange(self.groups), self.space
+        each, found = self.visits if space.destructive else 1, []
+        if space.middle_level and not space.stepped:
             found = [(index // each == i, 3 * MIDDLE / self.chambers) for i in range(self.chambers)]
         visit = np.where(index < self.chambers * each, index % each, -1)
-        if kind.ages_apart:
-            early = each // 2 if kind.periodic else each - 1  # the last stage has half the time
+        if space.ages_apart:
+            early = each // 2 if space.periodic else each - 1  # the last stage has half the time
             found += [((visit >= 0) & (visit < early), MIDDLE), (visit == each - 1, MIDDLE)]
-        if kind.compromise and kind.destructive:
+        if space.compromise and space.destructive:
             middle = each - 1 - (self.stages[-1].intervals + 1) // 2
             found += [(visit == middle, MIDDLE), (visit == each - 1, MIDDLE / 2)]
         return found
@@ -166,13 +166,13 @@ class Layout:
         The life can often be estimated best from the last two, but they could not check a
         compromise's link, or tell two stresses' effects apart.
         """
-        kind = self.kind
-        spare = _SPARE_LEVEL * (len(self.places) - len(kind.spans) - 1)
-        if len(kind.spans) < 2 and not (kind.stepped or kind.middle_level):
+        space = self.space
+        spare = _SPARE_LEVEL * (len(self.places) - len(space.stress_ranges) - 1)
+        if len(space.stress_ranges) < 2 and not (space.stepped or space.middle_level):
             return np.full(len(places), spare)
-        if len(kind.spans) < 2:
-            rises = np.diff(places if kind.stepped else np.sort(places, axis=1), axis=1)
-            lacking = np.maximum(MIDDLE * kind.middle_level - rises, 0)
+        if len(space.stress_ranges) < 2:
+            rises = np.diff(places if space.stepped else np.sort(places, axis=1), axis=1)
+            lacking = np.maximum(MIDDLE * space.middle_level - rises, 0)
             return spare + 1e4 * (lacking**2).sum(axis=(1, 2))
         centred = places - places.mean(axis=1, keepdims=True)
         area = np.sqrt(np.abs(np.linalg.det(centred.swapaxes(1, 2) @ centred)))
@@ -187,33 +187,33 @@ class Layout:
         """The levels at these places (..., levels, stresses), with any middle one last."""
         if self.settings is not None:
             return np.broadcast_to(self.settings, (*places.shape[:-2], *self.settings.shape))
-        if self.kind.middle_level:
+        if self.space.middle_level:
             places = np.concatenate([places, places.mean(axis=-2, keepdims=True)], axis=-2)
         levels = np.empty(places.shape)
-        for i, span in enumerate(self.kind.spans):
+        for i, span in enumerate(self.space.stress_ranges):
             levels[..., i] = span.level(places[..., i])
         return levels
 
     def schedule(self, lengths: np.ndarray, levels: np.ndarray) -> Schedule:
         """For rows of lengths and of levels, the schedules: rows × groups × 1 × stages."""
-        ends, kind = np.cumsum(self.counts * lengths, axis=-1), self.kind
+        ends, space = np.cumsum(self.counts * lengths, axis=-1), self.space
         counts, which = (
             self.counts,
             np.arange(self.chambers)[:, None] + np.zeros(ends.shape[1], int),
         )
-        if kind.stepped:
+        if space.stepped:
             which = np.array([[stage.level for stage in self.stages]])
-        if kind.destructive:
+        if space.destructive:
             times = np.tile(Schedule.ending(ends, counts).intervals()[1], self.chambers)
-            ends = np.pad(times, ((0, 0), (0, int(kind.unaged))))[..., None]
+            ends = np.pad(times, ((0, 0), (0, int(space.unaged))))[..., None]
             counts, which = (
                 np.ones(1),
                 np.arange(self.groups)[:, None] // self.visits % self.chambers,
             )
         else:
             ends = ends[:, None]
-        stress = levels[:, which][:, :, None] if kind.spans else None
-        return Schedule.ending(ends[:, :, None], counts, stress, kind.destructive)
+        stress = levels[:, which][:, :, None] if space.stress_ranges else None
+        return Schedule.ending(ends[:, :, None], counts, stress, space.destructive)
 
     def design(self) -> Design:
         """The design, with its groups in order of stress and time."""
@@ -227,10 +227,10 @@ class Layout:
         # Units that the money has set may miss their limit by rounding error.
         nearest = self.units.round()
         counts = np.where(np.abs(self.units - nearest) < ROUNDING * nearest, nearest, self.units)
-        counts = counts if self.kind.whole_counts else np.maximum(counts, self.limits.min_units)
+        counts = counts if self.space.whole_counts else np.maximum(counts, self.limits.min_units)
         for i in np.flatnonzero(counts):
             stress = None if plan.stress is None else plan.stress[0, i, 0]
-            if self.kind.destructive:
+            if self.space.destructive:
                 group = Design.broken_at(units=1, time=ends[i, 0], stress=stress)
             else:
                 group = Design._from_stages(1, zip(self.counts, ends[0], strict=True), stress)

@@ -1,4 +1,4 @@
-"""The one numerical search, wherever no theorem applies. It sees a model only through `Score`.
+"""The one numerical search, wherever no theorem applies. It sees a model only through `DesignLoss`.
 
 It first lets the groups have any shares of the units, and then makes them whole. In both passes
 it moves between layouts that differ by a unit or an inspection, and tunes the most promising.
@@ -18,8 +18,8 @@ import numpy as np
 
 from gdt.design import Design
 from gdt.errors import NoOptimumError, say
-from gdt.lab.planning.search.layout import Kind, Layout
-from gdt.lab.planning.search.loss import Score
+from gdt.lab.planning.search.layout import DesignSpace, Layout
+from gdt.lab.planning.search.loss import DesignLoss
 from gdt.lab.planning.search.moves import loosened, neighbours, rounded
 from gdt.lab.planning.search.starts import starts, starts_beside
 from gdt.lab.planning.search.tuning import (
@@ -35,43 +35,43 @@ _GAIN = 1e-6  # a smaller improvement is not followed up
 _MOST_TUNED = 150  # layouts in one pass
 
 
-def best_layout(score: Score, kind: Kind, start: Layout | None = None) -> Layout:
+def best_layout(loss: DesignLoss, space: DesignSpace, start: Layout | None = None) -> Layout:
     """The best found. `start`, the answer for a similar budget, saves the first pass."""
-    if start and kind.whole_counts:
-        start = replace(start, kind=kind)
-        near = _climb(score, [start, *rounded(start, start.affordable)], whole=True)
-        if near.score < np.inf:
+    if start and space.whole_counts:
+        start = replace(start, space=space)
+        near = _descend(loss, [start, *rounded(start, start.affordable)], whole=True)
+        if near.loss < np.inf:
             return near
-    even = _with_equal_intervals(score, kind)
+    even = _with_equal_intervals(loss, space)
     found, seen = list[Layout](), set[object]()
-    for shares in _in_shares(score, starts_beside(score, even) if even else starts(score, kind)):
+    for shares in _in_shares(loss, starts_beside(loss, even) if even else starts(loss, space)):
         # Rounding can only lose, though moving units between groups may then find another optimum.
-        least = shares.score - 0.01 * (shares.groups > 1)
-        if least >= min((layout.score for layout in found), default=np.inf):
+        least = shares.loss - 0.01 * (shares.groups > 1)
+        if least >= min((layout.loss for layout in found), default=np.inf):
             break
-        if not kind.whole_counts:
-            found.append(with_fractions(score, shares))
-        elif whole := _near_whole(score, shares):
-            found.append(_climb(score, whole, whole=True, seen=seen))
-    if even and all(even.score < layout.score + _GAIN for layout in found):
-        found += [even, _climb(score, [even], whole=True)]
+        if not space.whole_counts:
+            found.append(with_fractions(loss, shares))
+        elif whole := _near_whole(loss, shares):
+            found.append(_descend(loss, whole, whole=True, seen=seen))
+    if even and all(even.loss < layout.loss + _GAIN for layout in found):
+        found += [even, _descend(loss, [even], whole=True)]
     best = min(found, default=None)
-    if best is None or best.score == np.inf:
-        raise NoOptimumError(say(_why_none(kind, score.fewest_readings)))
+    if best is None or best.loss == np.inf:
+        raise NoOptimumError(say(_why_none(space, loss.fewest_readings)))
     return best
 
 
-def _why_none(kind: Kind, readings: int) -> str:
+def _why_none(space: DesignSpace, readings: int) -> str:
     """The cause and the remedy, where no layout can estimate the parameters."""
-    limits, levels = kind.limits, len(kind.spans) + 1 + kind.middle_level
-    units = max(1 if kind.stepped else levels, readings if kind.destructive else 1)
-    visits = max(limits.min_inspections, levels if kind.stepped else 1) + kind.compromise
+    limits, levels = space.limits, len(space.stress_ranges) + 1 + space.middle_level
+    units = max(1 if space.stepped else levels, readings if space.destructive else 1)
+    visits = max(limits.min_inspections, levels if space.stepped else 1) + space.compromise
     if units > limits.max_units:
         return f"This test needs {units} units or more; raise `max_units`."
     if visits > round_down(limits.max_duration / limits.min_interval):
         remedy = f"raise `max_duration` to {visits * limits.min_interval:.10g}"
         return f"This test needs {visits} times of inspection; {remedy}, or lower `min_interval`."
-    if kind.plain:
+    if space.plain:
         fault, remedy = "sees enough wear", "make any `resolution` finer"
     else:
         fault, remedy = "has the units, levels and times", "lower `min_interval`"
@@ -81,102 +81,104 @@ def _why_none(kind: Kind, readings: int) -> str:
     )
 
 
-def retuned(score: Score, kind: Kind, layout: Layout) -> Layout | None:
+def retuned(loss: DesignLoss, space: DesignSpace, layout: Layout) -> Layout | None:
     """The same whole numbers under another budget, if it can afford them."""
-    tuner = Tuner(score, replace(layout, kind=kind), kind.whole_counts)
-    found = on_time_grid(score, tuner.tuned(1e-9))
-    return found if found.score < np.inf else None
+    tuner = Tuner(loss, replace(layout, space=space), space.whole_counts)
+    found = on_time_grid(loss, tuner.tuned(1e-9))
+    return found if found.loss < np.inf else None
 
 
-def _with_equal_intervals(score: Score, kind: Kind) -> Layout | None:
+def _with_equal_intervals(loss: DesignLoss, space: DesignSpace) -> Layout | None:
     """For one group's free times, a rival that the search must not lose to."""
-    if kind.plain and not kind.periodic:
+    if space.plain and not space.periodic:
         with suppress(NoOptimumError):
-            even = best_layout(score, replace(kind, periodic=True, integer=True))
-            return replace(even, kind=kind)
+            even = best_layout(loss, replace(space, periodic=True, integer=True))
+            return replace(even, space=space)
     return None
 
 
-def _in_shares(score: Score, sets: list[list[Layout]]) -> list[Layout]:
+def _in_shares(loss: DesignLoss, sets: list[list[Layout]]) -> list[Layout]:
     """The distinct optima with any shares of the units, the best first."""
     seen = set[object]()  # not for groups, where one layout has several optima
-    found = [_climb(score, x, whole=False, seen=seen if x[0].kind.plain else None) for x in sets]
+    found = [_descend(loss, x, whole=False, seen=seen if x[0].space.plain else None) for x in sets]
     # A start with another number of inspections may lose less by rounding.
     sizes = {x.visits for x in found}
-    found += [x for x, *_ in sets if x.kind.plain and x.kind.whole_counts and x.visits not in sizes]
-    distinct = {round(x.score, 5): x for x in sorted(found, reverse=True) if x.score < np.inf}
+    found += [
+        x for x, *_ in sets if x.space.plain and x.space.whole_counts and x.visits not in sizes
+    ]
+    distinct = {round(x.loss, 5): x for x in sorted(found, reverse=True) if x.loss < np.inf}
     return sorted(distinct.values())
 
 
-def _near_whole(score: Score, shares: Layout) -> list[Layout]:
+def _near_whole(loss: DesignLoss, shares: Layout) -> list[Layout]:
     """The layout rounded, and any neighbour that might lose less by it."""
-    near = {x.visits: x for x in neighbours(shares, score.stationary, whole=False)}.values()
-    tuners = [Tuner(score, y, whole=True) for x in near for y in rounded(x, x.affordable)]
+    near = {x.visits: x for x in neighbours(shares, loss.stationary, whole=False)}.values()
+    tuners = [Tuner(loss, y, whole=True) for x in near for y in rounded(x, x.affordable)]
     hopeful = sorted(tuners, key=Tuner.rough)[:3]
     return [*rounded(shares, shares.units.sum()), *(tuner.layout for tuner in hopeful)]
 
 
-def finished(score: Score, free: Layout) -> Design:
+def finished(loss: DesignLoss, free: Layout) -> Design:
     """The design, with round levels, and with its times tuned as closely as they can be."""
-    best, kind = with_round_levels(score, free), free.kind
+    best, space = with_round_levels(loss, free), free.space
     # Two levels that had nearly met, at the level of use, have now been forced apart.
-    forced = best.score > free.score + 1e-3
-    if forced and len(kind.spans) == 1 and not (kind.compromise or kind.stepped):
-        best = min(_climb_on_settings(score, start) for start in _beside_use(best))
-    if not (score.stationary or kind.periodic or kind.destructive or kind.limits.time_step):
+    forced = best.loss > free.loss + 1e-3
+    if forced and len(space.stress_ranges) == 1 and not (space.compromise or space.stepped):
+        best = min(_descend_on_settings(loss, start) for start in _beside_use(best))
+    if not (loss.stationary or space.periodic or space.destructive or space.limits.time_step):
         best = loosened(best)
-    if kind.whole_counts:
-        best = min(best, on_time_grid(score, Tuner(score, best, whole=True).tuned(1e-13)))
-    elif not score.stationary:
-        best = with_fractions(score, best)
-    if score.stationary and not (kind.destructive or kind.compromise):  # short intervals first
+    if space.whole_counts:
+        best = min(best, on_time_grid(loss, Tuner(loss, best, whole=True).tuned(1e-13)))
+    elif not loss.stationary:
+        best = with_fractions(loss, best)
+    if loss.stationary and not (space.destructive or space.compromise):  # short intervals first
         stages = sorted(best.stages, key=lambda stage: (stage.level, stage.length))
         best = replace(best, stages=tuple(stages))
     return best.design()
 
 
-def _climb_on_settings(score: Score, layout: Layout) -> Layout:
+def _descend_on_settings(loss: DesignLoss, layout: Layout) -> Layout:
     """Move the units and the round levels in turn, while that gains."""
-    best = _climb(score, [layout], whole=True)
-    while (moved := with_other_levels(score, best)).score < best.score - _GAIN:
-        best = _climb(score, [moved], whole=True)
+    best = _descend(loss, [layout], whole=True)
+    while (moved := with_other_levels(loss, best)).loss < best.loss - _GAIN:
+        best = _descend(loss, [moved], whole=True)
     return best
 
 
 def _beside_use(layout: Layout) -> Iterator[Layout]:
     """The layout; and at the settings nearest to use, also with nearly all units at the first."""
-    (span,), units = layout.kind.spans, layout.units
+    (span,), units = layout.space.stress_ranges, layout.units
     settings = span.settings()
     nearest = settings[np.argsort(np.abs(span.link.scaled(settings)))[: len(layout.places)], None]
     yield from (layout, replace(layout, settings=nearest))
-    if not layout.kind.destructive:
+    if not layout.space.destructive:
         lone = np.where(np.arange(units.size), 1, units.sum() - units.size + 1)
         yield replace(layout, settings=nearest, units=lone)
 
 
-def _climb(
-    score: Score, first: list[Layout], whole: bool, seen: set[object] | None = None
+def _descend(
+    loss: DesignLoss, first: list[Layout], whole: bool, seen: set[object] | None = None
 ) -> Layout:
     """The best layout that steps to neighbours can reach, apart from those already `seen`."""
-    best, waiting = replace(first[0], score=np.inf), list[Layout]()
+    best, waiting = replace(first[0], loss=np.inf), list[Layout]()
     seen = set() if seen is None else seen
     # Where the order of the intervals matters, the last tuning makes the small gains.
-    tolerance = (1e-9 if whole else 1e-7) * (1 if score.stationary else 30)
-    tuners, tuned = [Tuner(score, layout, whole) for layout in first], 0
+    tolerance = (1e-9 if whole else 1e-7) * (1 if loss.stationary else 30)
+    tuners, tuned = [Tuner(loss, layout, whole) for layout in first], 0
     while tuned < _MOST_TUNED and (tuned == 0 or len(seen) < 4 * _MOST_TUNED):
         for tuner in tuners:
             seen.add(_key(tuner.layout, whole))
             found, tuned = tuner.tuned(tolerance), tuned + 1
-            closely = found.groups < 4 and (whole or score.stationary)
-            if found.score < best.score - _GAIN * (1 if closely else 100):
+            closely = found.groups < 4 and (whole or loss.stationary)
+            if found.loss < best.loss - _GAIN * (1 if closely else 100):
                 seen.add(_key(found, whole))
                 heapq.heappush(waiting, found)
-                best = min(best, on_time_grid(score, found) if whole else found)
-        if not waiting or (now := heapq.heappop(waiting)).score > best.score:
+                best = min(best, on_time_grid(loss, found) if whole else found)
+        if not waiting or (now := heapq.heappop(waiting)).loss > best.loss:
             break
-        fresh = {_key(x, whole): x for x in neighbours(now, score.stationary, whole)}
-        tuners = [Tuner(score, x, whole) for key, x in fresh.items() if key not in seen]
-        tuners = _hopeful(tuners, now, best.score, wide=whole and bool(now.limits.time_step))
+        fresh = {_key(x, whole): x for x in neighbours(now, loss.stationary, whole)}
+        tuners = [Tuner(loss, x, whole) for key, x in fresh.items() if key not in seen]
+        tuners = _hopeful(tuners, now, best.loss, wide=whole and bool(now.limits.time_step))
     return best
 
 
@@ -192,8 +194,8 @@ def _hopeful(tuners: list[Tuner], now: Layout, best: float, wide: bool) -> list[
 
     ranked = sorted((tuner.rough(), i) for i, tuner in enumerate(tuners))
     near = [tuners[i] for rough, i in ranked if rough < best + 0.25]
-    simple = all(x.score.stationary and not x.layout.kind.stepped for x in tuners[:1])
-    few = (3 if simple or now.kind.plain else 6) * (1 + wide)
+    simple = all(x.loss.stationary and not x.layout.space.stepped for x in tuners[:1])
+    few = (3 if simple or now.space.plain else 6) * (1 + wide)
     close = near if wide else [tuners[i] for rough, i in ranked if rough < best + 0.04]
     leaders = {direction(tuner.layout): tuner for tuner in reversed(close)}
     return list(dict.fromkeys([*near[:few], *leaders.values()]))

@@ -14,10 +14,10 @@ from gdt.special import Values
 
 _SHARPNESS = 1e4  # the worst case is a softened maximum, so that it has a gradient
 _NUDGE = 1e-7
-_SINGULAR = 1e6  # stands for an infinite score, which would end a line search
+_SINGULAR = 1e6  # stands for an infinite loss, which would end a line search
 
 
-class Score:
+class DesignLoss:
     """The log loss of one unit. That of n units is lower by log n, whatever the criterion.
 
     With `weights` it is the weighted mean over the models. Without, it is the largest excess
@@ -52,7 +52,7 @@ class Score:
         bounds: np.ndarray,
         **stop: float,
     ) -> tuple[float, np.ndarray]:
-        """The least score downhill in a box, and its point. `losses` takes rows of points."""
+        """The least loss downhill in a box, and its point. `losses` takes rows of points."""
         axes = np.eye(start.size + 1, start.size, -1)
 
         def with_slopes(x: np.ndarray) -> tuple[float, np.ndarray]:
@@ -67,7 +67,7 @@ class Score:
         return float(low.fun) if low.fun < _SINGULAR else np.inf, low.x
 
     def combine(self, losses: np.ndarray) -> tuple[Values, np.ndarray]:
-        """One score from the models' losses, and how much each model counts in it."""
+        """One loss from the models' losses, and how much each model counts in it."""
         if self._weights is not None:
             return losses @ self._weights, self._weights
         top = losses.max(axis=-1, keepdims=True)

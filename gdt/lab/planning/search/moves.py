@@ -18,14 +18,14 @@ _MOST_STAGES, _MOST_LOOSE = 12, 100  # stages during the search, and in its last
 
 def neighbours(layout: Layout, stationary: bool, whole: bool) -> list[Layout]:
     """With other stages and, if the units are `whole`, with one more, one fewer or one moved."""
-    fewest = layout.limits.min_inspections + layout.kind.compromise
+    fewest = layout.limits.min_inspections + layout.space.compromise
     most = np.inf if stationary else MOST_PLACED
     return [x for x in _moved(layout, stationary, whole) if fewest <= x.visits <= most]
 
 
 def _moved(layout: Layout, stationary: bool, whole: bool) -> Iterator[Layout]:
-    layout = layout if layout.kind.destructive else _merged(layout)
-    for stages in () if layout.kind.destructive else _other_stages(layout, stationary):
+    layout = layout if layout.space.destructive else _merged(layout)
+    for stages in () if layout.space.destructive else _other_stages(layout, stationary):
         other = replace(layout, stages=stages)
         yield other
         if whole and abs(other.visits - layout.visits) == 1:  # or let the units pay
@@ -35,7 +35,7 @@ def _moved(layout: Layout, stationary: bool, whole: bool) -> Iterator[Layout]:
         for move in [*one, *-one, *(a - b for a, b in permutations(one, 2))]:
             if _allowed(other := replace(layout, units=layout.units + move)):
                 yield other
-                if move.sum() and not layout.kind.destructive:
+                if move.sum() and not layout.space.destructive:
                     yield from _paid_by_inspections(other, layout.duration)
 
 
@@ -76,7 +76,7 @@ def _other_stages(layout: Layout, stationary: bool) -> Iterator[tuple[Stage, ...
             if stage.intervals + by >= max(stage.fewest, len(stages) == 1):
                 yield changed({i: resized(stage, by)})
         alike = sum(other.level == stage.level for other in stages)
-        if layout.kind.periodic or alike >= (2 if stationary else _MOST_STAGES):
+        if layout.space.periodic or alike >= (2 if stationary else _MOST_STAGES):
             continue
         short = Stage(1, step, stage.level)
         yield changed({i: [short, stage]})
@@ -99,7 +99,7 @@ def _other_stages(layout: Layout, stationary: bool) -> Iterator[tuple[Stage, ...
         spare = one.intervals - one.fewest
         for by in sorted({1, max(spare // 4, 1)}) if i != j and spare > 0 else ():
             yield changed({i: resized(one, -by), j: resized(other, by)})
-    if stationary and not (layout.kind.periodic or layout.kind.compromise):
+    if stationary and not (layout.space.periodic or layout.space.compromise):
         yield tuple(_one_long(stages, step))
 
 
@@ -139,11 +139,11 @@ def loosened(layout: Layout) -> Layout:
 def rounded(layout: Layout, total: float) -> Iterator[Layout]:
     """With whole units in the same shares, just under and just over this total."""
     floors = [np.ones(layout.groups)]
-    if layout.kind.destructive:  # a tiny group may be useless, or needed to estimate anything
+    if layout.space.destructive:  # a tiny group may be useless, or needed to estimate anything
         floors.append(1.0 * (layout.units > 2e-3 * layout.units.sum()))
         if floors[-1].sum() > total - UNAGED:  # there may be too few units to go round
             floors.append(np.zeros(layout.groups))
-    for floor in floors if layout.kind.unaged else ():
+    for floor in floors if layout.space.unaged else ():
         floor[-1] = UNAGED
     most = np.floor(layout.limits.max_units)
     for least, more in product(np.unique(floors, axis=0), (0, 1)):
@@ -170,6 +170,6 @@ def _shared(layout: Layout, units: np.ndarray, total: float) -> bool:
 def _allowed(layout: Layout) -> bool:
     units, limits = layout.units, layout.limits
     shared = _shared(layout, units, units.sum())
-    filled = units.min() >= (0 if layout.kind.destructive else 1)
-    filled = filled and (units[-1] >= UNAGED or not layout.kind.unaged)
+    filled = units.min() >= (0 if layout.space.destructive else 1)
+    filled = filled and (units[-1] >= UNAGED or not layout.space.unaged)
     return shared and filled and limits.min_units <= units.sum() <= limits.max_units

@@ -7,35 +7,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from gdt.lab.planning.search.layout import MIDDLE, Kind, Layout, Stage
-from gdt.lab.planning.search.loss import Score
+from gdt.lab.planning.search.layout import MIDDLE, DesignSpace, Layout, Stage
+from gdt.lab.planning.search.loss import DesignLoss
 from gdt.lab.planning.search.tuning import Tuner
 
 
-def starts(score: Score, kind: Kind) -> list[list[Layout]]:
-    """Sets of layouts, from each of which to climb; the most promising first."""
-    simple = score.stationary and len(kind.spans) < 2 and not kind.destructive
-    tuners = (Tuner(score, first, whole=False) for first in _first_layouts(kind, score))
-    count = 1 if simple or kind.plain else 3
+def starts(loss: DesignLoss, space: DesignSpace) -> list[list[Layout]]:
+    """Sets of layouts, from each of which to descend; the most promising first."""
+    simple = loss.stationary and len(space.stress_ranges) < 2 and not space.destructive
+    tuners = (Tuner(loss, first, whole=False) for first in _first_layouts(space, loss))
+    count = 1 if simple or space.plain else 3
     found = [tuner.scattered(count) for tuner in tuners if tuner.possible]
-    if found and len(kind.spans) == 1 and not kind.destructive and score.stationary:
-        found.append(_crowded(score, found[0][0]))
+    if found and len(space.stress_ranges) == 1 and not space.destructive and loss.stationary:
+        found.append(_crowded(loss, found[0][0]))
     found = sorted(filter(None, found))
-    return [each for each in found if not simple or each[0].score < found[0][0].score + 0.25]
+    return [each for each in found if not simple or each[0].loss < found[0][0].loss + 0.25]
 
 
-def starts_beside(score: Score, even: Layout) -> list[list[Layout]]:
+def starts_beside(loss: DesignLoss, even: Layout) -> list[list[Layout]]:
     """Fewer starts, given the best equal intervals, which are of about the right number."""
 
     def ranked(layouts: list[Layout]) -> list[Layout]:
-        return sorted(Tuner(score, layout, whole=False).tuned(1e-4) for layout in layouts)
+        return sorted(Tuner(loss, layout, whole=False).tuned(1e-4) for layout in layouts)
 
-    near = ranked([even, *_with_gaps(even, score.stationary)])
-    others = ranked([each[0] for each in starts(score, even.kind)])
-    if score.stationary:  # a climb is quick
+    near = ranked([even, *_with_gaps(even, loss.stationary)])
+    others = ranked([each[0] for each in starts(loss, even.space)])
+    if loss.stationary:  # a descent is quick
         return [[layout] for layout in sorted([near[0], *others[:2]])]
     found = sorted([*near[:2], *others[:1]])
-    return [[layout] for layout in found if layout.score < found[0].score + 0.05]
+    return [[layout] for layout in found if layout.loss < found[0].loss + 0.05]
 
 
 def _with_gaps(even: Layout, stationary: bool) -> Iterator[Layout]:
@@ -55,47 +55,47 @@ def _with_gaps(even: Layout, stationary: bool) -> Iterator[Layout]:
         yield replace(even, stages=tuple(map(Stage, counts.tolist(), lengths.tolist())))
 
 
-def _first_layouts(kind: Kind, score: Score) -> Iterator[Layout]:
+def _first_layouts(space: DesignSpace, loss: DesignLoss) -> Iterator[Layout]:
     """One for each number of levels, and each pattern of times, that is worth trying."""
-    stresses = len(kind.spans)
-    extra = stresses > 1 or (stresses and score.cases > 1 and not kind.compromise)
+    stresses = len(space.stress_ranges)
+    extra = stresses > 1 or (stresses and loss.cases > 1 and not space.compromise)
     for levels in range(stresses + 1, stresses + 2 + bool(extra)):
-        for stages in _first_stages(kind, levels, score.stationary):
-            first = Layout(np.inf, kind, np.ones(1), tuple(stages), np.zeros((levels, stresses)))
-            further = (first.chambers - 1) * kind.limits.chamber
-            if first.chambers <= kind.max_chambers and further < 1:
+        for stages in _first_stages(space, levels, loss.stationary):
+            first = Layout(np.inf, space, np.ones(1), tuple(stages), np.zeros((levels, stresses)))
+            further = (first.chambers - 1) * space.limits.chamber
+            if first.chambers <= space.max_chambers and further < 1:
                 yield replace(first, units=np.ones(first.groups))
 
 
-def _first_stages(kind: Kind, levels: int, stationary: bool) -> Iterator[list[Stage]]:
-    step = kind.limits.min_interval
-    if kind.stepped:
+def _first_stages(space: DesignSpace, levels: int, stationary: bool) -> Iterator[list[Stage]]:
+    step = space.limits.min_interval
+    if space.stepped:
         stages = [Stage(1, step, level, 1) for level in range(levels)]
-        if kind.compromise:  # a middle time at the first level, and then the middle level
+        if space.compromise:  # a middle time at the first level, and then the middle level
             stages[:1] = Stage(2, step, 0, 2, 0.3), Stage(1, step, levels, 1, MIDDLE)
         yield stages
         for i, stage in enumerate(stages):  # further inspections gather at one level
             more = stage._replace(intervals=stage.intervals + 2)
-            added = [more] if kind.periodic else [Stage(2, step, stage.level), stage]
+            added = [more] if space.periodic else [Stage(2, step, stage.level), stage]
             yield [*stages[:i], *added, *stages[i + 1 :]]
         return
-    last = Stage(2, step, 0, 2, 0.8) if kind.compromise else Stage(1, step, 0, 1)
-    last = last._replace(share=0.5) if kind.ages_apart else last
-    for extra in (0, 1, 2) if kind.destructive else (0,) if stationary else (0, 2):
-        visits = kind.limits.min_inspections + kind.compromise + extra
+    last = Stage(2, step, 0, 2, 0.8) if space.compromise else Stage(1, step, 0, 1)
+    last = last._replace(share=0.5) if space.ages_apart else last
+    for extra in (0, 1, 2) if space.destructive else (0,) if stationary else (0, 2):
+        visits = space.limits.min_inspections + space.compromise + extra
         before = [Stage(1, step)] * int(visits - last.intervals)
-        yield [last._replace(intervals=visits)] if kind.periodic else [*before, last]
-    if not kind.destructive:
+        yield [last._replace(intervals=visits)] if space.periodic else [*before, last]
+    if not space.destructive:
         # Many short intervals can tell more through their scatter than a few through their mean.
-        limits = kind.limits
+        limits = space.limits
         worth = limits.unit / max(limits.inspection + limits.visit / 5, 1e-300)
         count = int(max(min(worth, limits.most_inspections(levels + 1.0) / 3, 30) / 2, 2))
         many = Stage(count, step)
         layout = [Stage(2 * count, step), last] if stationary else [many, *before[:1], last, many]
-        yield [last._replace(intervals=2 * count)] if kind.periodic else layout
+        yield [last._replace(intervals=2 * count)] if space.periodic else layout
 
 
-def _crowded(score: Score, like: Layout) -> list[Layout]:
+def _crowded(loss: DesignLoss, like: Layout) -> list[Layout]:
     """With the ends of the range, and all the inspections that fit.
 
     Short intervals show the acceleration through their scatter, even where they hardly wear.
@@ -109,6 +109,6 @@ def _crowded(score: Score, like: Layout) -> list[Layout]:
     stages = []
     for stage in like.stages:
         longer = stage._replace(intervals=stage.intervals + more, length=step)
-        stages += [longer] if like.kind.periodic else [Stage(more, step, stage.level), stage]
+        stages += [longer] if like.space.periodic else [Stage(more, step, stage.level), stage]
     ends = replace(like, stages=tuple(stages), units=np.ones(like.groups), places=np.eye(2, 1, -1))
-    return [Tuner(score, ends, whole=False).tuned(1e-4)]
+    return [Tuner(loss, ends, whole=False).tuned(1e-4)]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from gdt.lab.planning.search.layout import Layout, Stage
-from gdt.lab.planning.search.loss import Score
+from gdt.lab.planning.search.loss import DesignLoss
 from gdt.theorems.constraints import round_down
 
 _NO_SPARE = 1e-9  # the log of a duration over the shortest possible
@@ -21,8 +21,8 @@ class Tuner:
     Unless its units are `whole`, the groups' shares follow, and the units take what money is left.
     """
 
-    def __init__(self, score: Score, layout: Layout, whole: bool) -> None:
-        self.score, self.layout, self.whole = score, layout, whole
+    def __init__(self, loss: DesignLoss, layout: Layout, whole: bool) -> None:
+        self.loss, self.layout, self.whole = loss, layout, whole
         limits, visits = layout.limits, layout.visits
         self.shortest = visits * limits.min_interval
         units = layout.units.sum() if whole else max(limits.min_units, layout.chambers)
@@ -30,7 +30,7 @@ class Tuner:
         self.possible = self.longest >= self.shortest * (1 - 1e-12) and units <= limits.max_units
         self.longest = max(self.longest, self.shortest)
         self.start: np.ndarray | None = None
-        shares = len(layout.stages) * (len(layout.stages) > 1 and not layout.kind.periodic)
+        shares = len(layout.stages) * (len(layout.stages) > 1 and not layout.space.periodic)
         self.cuts = np.cumsum([1, shares, layout.places.size])
         self.bounds = np.array(
             [(0, np.log(self.longest / self.shortest))]
@@ -76,15 +76,15 @@ class Tuner:
         """Those of each row of points, under each model."""
         units, lengths, places = self.decode(x)
         plans = self.layout.schedule(lengths, self.layout.levels(places))
-        return self.score.of_groups(units, plans) + self.layout.penalty(places)[:, None]
+        return self.loss.of_groups(units, plans) + self.layout.penalty(places)[:, None]
 
-    def at(self, x: np.ndarray, score: float) -> Layout:
+    def at(self, x: np.ndarray, value: float) -> Layout:
         """The layout at one point."""
         (units,), (lengths,), (places,) = self.decode(x[None])
-        return replace(self.layout.timed(lengths), score=score, units=units, places=places)
+        return replace(self.layout.timed(lengths), loss=value, units=units, places=places)
 
     def rough(self) -> float:
-        """The score before any tuning: as it is, or with the time that all spare money buys.
+        """The loss before any tuning: as it is, or with the time that all spare money buys.
 
         Tuning will start from the best point tried.
         """
@@ -98,9 +98,9 @@ class Tuner:
             each = np.tile(x[0], (b - a, 1))
             each[:, 0], each[:, a:b] = 0.01 * longest[0], 0.1 * np.eye(b - a)
             x = np.vstack([x, each])
-        scores = self.score.combine(self.losses(x))[0]
-        self.start = x[scores.argmin()]
-        return scores.min()
+        values = self.loss.combine(self.losses(x))[0]
+        self.start = x[values.argmin()]
+        return values.min()
 
     def scattered(self, count: int) -> list[Layout]:
         """The best few of many points spread over the box. Stepped levels rise."""
@@ -115,29 +115,27 @@ class Tuner:
         order = places.sum(axis=2, keepdims=True).argsort(axis=1)
         x[:, b:c] = np.take_along_axis(places, order, axis=1).reshape(len(x), -1)
         x = low + x * (high - low)
-        scores = self.score.combine(self.losses(x))[0]
+        values = self.loss.combine(self.losses(x))[0]
         # The best of each pattern of short and long stages, since tuning seldom changes that.
-        order = np.argsort(scores)
+        order = np.argsort(values)
         patterns = (x[order, a:b] > 0) @ 2.0 ** np.arange(b - a)
         firsts = np.sort(np.unique(patterns, return_index=True)[1])[:count]
-        return [self.at(x[i], scores[i]) for i in order[sorted({*firsts, *range(count - 1)})]]
+        return [self.at(x[i], values[i]) for i in order[sorted({*firsts, *range(count - 1)})]]
 
     def tuned(self, tolerance: float) -> Layout:
         """The best layout downhill."""
         if not self.possible:
-            return replace(self.layout, score=np.inf)
+            return replace(self.layout, loss=np.inf)
         if self.start is None and self.point()[0] < _NO_SPARE:
             self.rough()
         # The first step is the slope itself, which could cross the whole range of a level.
-        zoom, found = 1 if self.layout.kind.plain else 10, []
+        zoom, found = 1 if self.layout.space.plain else 10, []
         start = self.point() if self.start is None else self.start
         stop = {"ftol": tolerance, "gtol": tolerance**0.5 / 10, "maxiter": 200}
         for durations in self._sides(start[0]):
             box = zoom * np.vstack([durations, self.bounds[1:]])
-            score, y = self.score.descend(
-                lambda y: self.losses(y / zoom), zoom * start, box, **stop
-            )
-            found.append(self.at(np.clip(y / zoom, *self.bounds.T), score))
+            value, y = self.loss.descend(lambda y: self.losses(y / zoom), zoom * start, box, **stop)
+            found.append(self.at(np.clip(y / zoom, *self.bounds.T), value))
             if box[0, 0] < y[0] < box[0, 1]:
                 break
         return min(found)
@@ -160,10 +158,10 @@ def _shares(weights: np.ndarray) -> np.ndarray:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def with_fractions(score: Score, layout: Layout) -> Layout:
+def with_fractions(loss: DesignLoss, layout: Layout) -> Layout:
     """The best of one group nearby, with fractional units and, if their order is free, times."""
-    if not score.stationary:
-        return Tuner(score, layout, whole=False).tuned(1e-13)
+    if not loss.stationary:
+        return Tuner(loss, layout, whole=False).tuned(1e-13)
     limits, m, found = layout.limits, layout.visits, list[Layout]()
     short, long = layout.lengths.min() if m > 1 else limits.min_interval, layout.lengths.max()
 
@@ -171,9 +169,9 @@ def with_fractions(score: Score, layout: Layout) -> Layout:
         # Theorem 4.1's spacing, with the short length free, as a gauge needs it to be.
         visits = m + shift
         stages = [Stage(visits - 1, short), Stage(1, long)]
-        stages = [Stage(visits, long)] if layout.kind.periodic or visits <= 1 else stages
-        found.append(Tuner(score, replace(layout, stages=tuple(stages)), whole=False).tuned(1e-13))
-        return min(found[-1].score, 1e6)
+        stages = [Stage(visits, long)] if layout.space.periodic or visits <= 1 else stages
+        found.append(Tuner(loss, replace(layout, stages=tuple(stages)), whole=False).tuned(1e-13))
+        return min(found[-1].loss, 1e6)
 
     # At a corner, all intervals are at the minimum, and the units at one of their limits.
     most, full = limits.most_inspections(np.array([limits.min_units, min(limits.max_units, 1e15)]))
@@ -185,16 +183,16 @@ def with_fractions(score: Score, layout: Layout) -> Layout:
     return min(found)
 
 
-def on_time_grid(score: Score, layout: Layout) -> Layout:
+def on_time_grid(loss: DesignLoss, layout: Layout) -> Layout:
     """The best lengths in whole steps that can be reached downhill, if there is a step."""
     limits, counts = layout.limits, layout.counts
-    if not (step := limits.time_step) or layout.score == np.inf:
+    if not (step := limits.time_step) or layout.loss == np.inf:
         return layout
     most = round_down(limits.duration(float(layout.units.sum()), layout.visits) / step)
     now = round_down(layout.lengths / step * (1 + 1e-13))
     held = np.array([stage.share > 0 for stage in layout.stages])
     least = np.maximum(round(limits.min_interval / step), now * held)
-    single = np.ones((1, counts.size)) if layout.kind.periodic else np.eye(counts.size)
+    single = np.ones((1, counts.size)) if layout.space.periodic else np.eye(counts.size)
     moves = [0 * now, *single, *-single]
     for i, j in product(range(len(single)), repeat=2):  # one stage gives its time to another
         if i != j and (abs(i - j) == 1 or len(single) <= 8 or now.argmax() in (i, j)):
@@ -205,11 +203,11 @@ def on_time_grid(score: Score, layout: Layout) -> Layout:
         tried = now + np.array([*moves, 2 * last])  # a fine grid is crossed in growing strides
         tried = tried[(tried >= least).all(axis=1) & (tried @ counts <= most)]
         plans = layout.schedule(tried * step, np.repeat(levels[None], len(tried), axis=0))
-        scores = score.combine(score.of_groups(layout.units[None], plans))[0]
-        if not scores.min(initial=np.inf) < best - 1e-12:
+        values = loss.combine(loss.of_groups(layout.units[None], plans))[0]
+        if not values.min(initial=np.inf) < best - 1e-12:
             penalty = layout.penalty(layout.places[None])[0]
-            return replace(layout.timed(now * step), score=best + penalty)
-        last, best = tried[scores.argmin()] - now, scores.min()
+            return replace(layout.timed(now * step), loss=best + penalty)
+        last, best = tried[values.argmin()] - now, values.min()
         now = now + last
 
 
@@ -219,27 +217,27 @@ def _beside(level: float, settings: np.ndarray) -> np.ndarray:
     return settings[above - 1 : above + 1]
 
 
-def with_round_levels(score: Score, layout: Layout) -> Layout:
+def with_round_levels(loss: DesignLoss, layout: Layout) -> Layout:
     """With each level held at whichever round setting beside it is the better."""
-    levels, spans = layout.levels(layout.places), layout.kind.spans
-    settings = [span.settings() for span in spans]
+    levels, stress_ranges = layout.levels(layout.places), layout.space.stress_ranges
+    settings = [span.settings() for span in stress_ranges]
     choices = [_beside(x, each) for row in levels for each, x in zip(settings, row, strict=True)]
     tried = np.array(list(product(*choices)))
-    return _best_levels(score, layout, tried.reshape(len(tried), *levels.shape))
+    return _best_levels(loss, layout, tried.reshape(len(tried), *levels.shape))
 
 
-def with_other_levels(score: Score, layout: Layout) -> Layout:
+def with_other_levels(loss: DesignLoss, layout: Layout) -> Layout:
     """With the levels of one stress moved, each in turn, to the best of all its settings."""
-    settings = layout.kind.spans[0].settings()
+    settings = layout.space.stress_ranges[0].settings()
     for row in range(len(layout.places)):
         tried = np.tile(layout.levels(layout.places), (settings.size, 1, 1))
         tried[:, row, 0] = settings
-        layout = _best_levels(score, layout, tried)
+        layout = _best_levels(loss, layout, tried)
     return layout
 
 
-def _best_levels(score: Score, layout: Layout, tried: np.ndarray) -> Layout:
+def _best_levels(loss: DesignLoss, layout: Layout, tried: np.ndarray) -> Layout:
     plans = layout.schedule(np.tile(layout.lengths, (len(tried), 1)), tried)
-    scores = score.combine(score.of_groups(layout.units[None], plans))[0]
+    values = loss.combine(loss.of_groups(layout.units[None], plans))[0]
     penalty = layout.penalty(layout.places[None])[0]
-    return replace(layout, score=scores.min() + penalty, settings=tried[scores.argmin()])
+    return replace(layout, loss=values.min() + penalty, settings=tried[values.argmin()])
