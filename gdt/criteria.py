@@ -9,18 +9,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from gdt.design import Design, require_design, schedules
-from gdt.errors import positive, probability, require, say, switch
-from gdt.lab.models.base import Model, require_model
-from gdt.lab.models.gauge.gauges import through_gauge
-from gdt.special import Values, invert
+from gdt.design import Design, require_design
+from gdt.errors import positive, probability, require, switch
+from gdt.process import Process, is_the_papers, lab, require_process
+from gdt.special import Values, invert, q
 
 OUT_OF_RANGE = "The objective is out of range; use other units of time and wear."
 A_LIFE = "gdt.VOptimality(threshold=..., p=...)"
 
 
 def fisher_information(
-    process: Model, design: Design, resolution: float | None = None
+    process: Process, design: Design, resolution: float | None = None
 ) -> np.ndarray:
     """The Fisher information of a design, in the order of `process.parameters`.
 
@@ -40,11 +39,15 @@ def fisher_information(
     >>> fisher_information(gdt.GammaProcess(alpha=0.028, gamma=-2.073), design).round().tolist()
     [[46661.0, 0.0], [0.0, 84.0]]
     """
-    require_model(process)
+    require_process(process)
     require_design(design)
-    process.require_suited(design)
     with np.errstate(all="ignore"):
-        matrix = through_gauge(process, resolution).total_information(schedules(design))
+        if is_the_papers(process) and design.is_the_papers and resolution is None:
+            alpha, (count, interval) = process.alpha, np.transpose(design.blocks)
+            on_alpha = count @ q(np.fmax(alpha * interval, 1e-300)) / alpha**2
+            matrix = design.units * np.diag([on_alpha, alpha * design.duration])
+        else:
+            matrix = lab().information(process, design, resolution)
     if not np.isfinite(matrix).all():
         raise ValueError("The information is out of range; check the parameters and the times.")
     return matrix
@@ -56,10 +59,13 @@ class Criterion(ABC):
     name: ClassVar[str]
 
     @abstractmethod
-    def _contrasts(self, process: Model) -> np.ndarray | None:
-        """Rows h whose variances hᵀI⁻¹h the criterion adds up; None for the determinant."""
+    def contrasts(self, process: Process) -> np.ndarray | None:
+        """Rows h whose variances hᵀI⁻¹h the criterion adds up; None for the determinant.
 
-    def value(self, process: Model, design: Design, resolution: float | None = None) -> float:
+        :meta private:
+        """
+
+    def value(self, process: Process, design: Design, resolution: float | None = None) -> float:
         """The paper's objective φ for this design.
 
         Parameters
@@ -70,18 +76,10 @@ class Criterion(ABC):
             The gauge's resolution; an increment below it counts as censored.
         """
         information = fisher_information(process, design, resolution)
-        result = float(objective(information, self._contrasts(process)))
+        result = float(objective(information, self.contrasts(process)))
         if 0 < result < math.inf:
             return result
-        process.require_enough(design)
-        if resolution:
-            cause = f"At a resolution of {resolution:g} this design sees almost no wear"
-            raise ValueError(say(f"{cause}; lengthen its intervals or give a finer `resolution`."))
-        if np.isnan(invert(information)[1]):  # no other units would mend that
-            more = "spread the levels of stress" if process.links else "check the planning values"
-            cause = "This design cannot tell the parameters apart"
-            raise ValueError(f"{cause}; add inspection times, or {more}.")
-        raise ValueError(OUT_OF_RANGE)
+        raise ValueError(lab().why_no_objective(process, design, resolution) or OUT_OF_RANGE)
 
 
 def require_criterion(criterion: object) -> None:
@@ -103,7 +101,7 @@ class DOptimality(Criterion):
 
     name: ClassVar[str] = "D"
 
-    def _contrasts(self, process: Model) -> None:
+    def contrasts(self, process: Process) -> None:
         return None
 
 
@@ -117,7 +115,7 @@ class AOptimality(Criterion):
 
     name: ClassVar[str] = "A"
 
-    def _contrasts(self, process: Model) -> np.ndarray:
+    def contrasts(self, process: Process) -> np.ndarray:
         return np.eye(len(process.parameters))
 
 
@@ -154,23 +152,12 @@ class VOptimality(Criterion):
         object.__setattr__(self, "p", probability("p", self.p))
         object.__setattr__(self, "fixed_level", switch("fixed_level", self.fixed_level))
 
-    def _contrasts(self, process: Model) -> np.ndarray:
-        return self._tied(process, process).quantile_gradient(self.threshold, self.p)[None, :]
-
-    def _tied(self, family: Model, at: Model) -> Model:
-        """The family, as it measures this threshold about one of its members."""
-        return family.anchored(at) if self.fixed_level else family
-
-
-def life_if_any(threshold: float | None, p: float, fixed_level: bool) -> VOptimality | None:
-    """The lifetime quantile to report on, if there is a threshold."""
-    if threshold is None:
-        return None
-    return VOptimality(threshold=threshold, p=p, fixed_level=fixed_level)
+    def contrasts(self, process: Process) -> np.ndarray:
+        return process.quantile_gradient(self.threshold, self.p, self.fixed_level)[None, :]
 
 
 def relative_efficiency(
-    process: Model,
+    process: Process,
     criterion: Criterion,
     design: Design,
     reference: Design,

@@ -1,8 +1,7 @@
-"""A test's design: groups of units, each with its times and its stress."""
+"""A test's design: n units, each inspected m times up to time T (Section 2)."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,8 +10,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gdt.display import Tabular
-from gdt.errors import at_least, bad, numbers, positive, require, say, switch, whole
-from gdt.lab.models.schedule import Groups, Schedule, checked_times
+from gdt.errors import (
+    at_least,
+    bad,
+    checked_times,
+    numbers,
+    positive,
+    require,
+    require_size,
+    say,
+    switch,
+    whole,
+)
 
 ROUNDING = 1e-12  # relative slack on a budget or a minimum interval, for floating point alone
 
@@ -44,13 +53,13 @@ class Design(Tabular):
     """
 
     units: float
-    _stages: tuple[tuple[float, float], ...]  # (number of equal intervals, time they end at)
+    stages: tuple[tuple[float, float], ...]  # (number of equal intervals, time they end at)
     _groups: tuple[Design, ...] = ()  # in place of the stages, where units are treated differently
-    _stress: tuple[tuple[float, ...], ...] = ()  # the levels during each stage
+    stage_levels: tuple[tuple[float, ...], ...] = ()  # the levels during each stage
     destructive: bool = False
 
     @classmethod
-    def _from_stages(
+    def from_stages(
         cls, units: float, stages: Iterable[tuple[float, float]], stress: ArrayLike | None = None
     ) -> Design:
         kept = tuple((as_count(count), float(end)) for count, end in stages if count > 0)
@@ -62,7 +71,7 @@ class Design(Tabular):
     def periodic(cls, *, units: float, inspections: float, duration: float) -> Design:
         """Equal intervals: the paper's type I."""
         stage = (at_least("inspections", inspections, 1), positive("duration", duration))
-        return cls._from_stages(units, [stage])
+        return cls.from_stages(units, [stage])
 
     @classmethod
     def aperiodic(
@@ -79,7 +88,7 @@ class Design(Tabular):
                 f"{m:g} inspections at least {min_interval:g} apart do not fit in a duration of "
                 f"{duration:g}; raise duration, or lower inspections or min_interval."
             )
-        return cls._from_stages(units, [(m - 1, (m - 1) * min_interval), (1, duration)])
+        return cls.from_stages(units, [(m - 1, (m - 1) * min_interval), (1, duration)])
 
     @classmethod
     def from_times(
@@ -91,13 +100,73 @@ class Design(Tabular):
         each time: the levels since the inspection before.
         """
         stages = [(1, time) for time in checked_times(times).tolist()]
-        return cls._from_stages(units, stages, stress)
+        return cls.from_stages(units, stages, stress)
+
+    @property
+    def _shared_stages(self) -> tuple[tuple[float, float], ...]:
+        if len(stages := {group.stages for group in self.groups}) > 1:
+            raise ValueError("This design's groups have their own times; take one of its groups.")
+        return stages.pop()
+
+    @property
+    def inspections(self) -> float:
+        """The number of inspections of each unit, m; the most, if groups differ in it."""
+        return as_count(max(sum(count for count, _ in group.stages) for group in self.groups))
+
+    @property
+    def duration(self) -> float:
+        """The time of the last inspection, T."""
+        return max(group.stages[-1][1] for group in self.groups)
+
+    @property
+    def blocks(self) -> tuple[tuple[float, float], ...]:
+        """The intervals in order, as pairs (how many, how long)."""
+        begins = [0.0, *(end for _, end in self._shared_stages[:-1])]
+        pairs = zip(begins, self.stages, strict=True)
+        return tuple((count, (end - begin) / count) for begin, (count, end) in pairs)
+
+    @property
+    def times(self) -> np.ndarray:
+        """The inspection times, of a design with whole inspections; those of all its groups."""
+        if self._groups:
+            return np.unique(np.concatenate([group.times for group in self._groups]))
+        require_whole_inspections(self.inspections)
+        begins = [0.0, *(end for _, end in self.stages)]
+        pairs = zip(begins, self.stages, strict=False)
+        return np.concatenate([np.linspace(a, b, int(count) + 1)[1:] for a, (count, b) in pairs])
+
+    @property
+    def intervals(self) -> np.ndarray:
+        """The waits between inspections, of a design with whole inspections."""
+        return np.diff(self.times, prepend=0.0)
+
+    def _title(self) -> str:
+        return "Design"
+
+    def _rows(self) -> list[tuple[str, str]]:
+        if not self.is_the_papers:
+            return [(f"group {i}", group.in_words()) for i, group in enumerate(self.groups, 1)]
+        return [
+            ("units", _short(self.units)),
+            ("inspections", _short(self.inspections)),
+            ("duration", f"{self.duration:.5g}"),
+            ("intervals", self._waits()),
+        ]
+
+    def _waits(self) -> str:
+        runs: list[tuple[float, str]] = []
+        for count, length in self.blocks:
+            text = f"{length:.5g}"
+            runs.append((count + (runs.pop()[0] if runs and runs[-1][1] == text else 0), text))
+        return ", ".join(t if c == 1 else f"{_short(c)} × {t}" for c, t in runs)
+
+    # Beyond the paper: groups that differ in their times or stress, and units that are broken.
 
     @classmethod
     def broken_at(cls, *, units: float, time: float, stress: ArrayLike | None = None) -> Design:
         """One group of a destructive test: units that are read once, perhaps at time 0."""
         stage = (1, at_least("time", time, 0))
-        return replace(cls._from_stages(units, [stage], stress if time else None), destructive=True)
+        return replace(cls.from_stages(units, [stage], stress if time else None), destructive=True)
 
     @classmethod
     def equal_split(
@@ -143,7 +212,7 @@ class Design(Tabular):
             parts += design.groups
         if not parts:
             raise ValueError("groups is empty; give one or more designs.")
-        if len({(x.destructive, x._levels.shape[1]) for x in parts if x.duration}) > 1:
+        if len({(x.destructive, x.levels.shape[1]) for x in parts if x.duration}) > 1:
             raise ValueError("groups differ in kind; give all the same stresses, and break all.")
         units, destructive = as_count(sum(part.units for part in parts)), parts[0].destructive
         return cls(units, (), tuple(parts), (), destructive) if parts[1:] else parts[0]
@@ -152,17 +221,6 @@ class Design(Tabular):
     def groups(self) -> tuple[Design, ...]:
         """A design for each group of units that share their times and their stress."""
         return self._groups or (self,)
-
-    @property
-    def _shared_stages(self) -> tuple[tuple[float, float], ...]:
-        if len(stages := {group._stages for group in self.groups}) > 1:
-            raise ValueError("This design's groups have their own times; take one of its groups.")
-        return stages.pop()
-
-    @property
-    def inspections(self) -> float:
-        """The number of inspections of each unit, m; the most, if groups differ in it."""
-        return as_count(max(sum(count for count, _ in group._stages) for group in self.groups))
 
     @property
     def visits(self) -> float:
@@ -174,90 +232,47 @@ class Design(Tabular):
         """A group's levels of stress, in a row for each of its times; None if it has none."""
         if self._groups:
             raise ValueError("This design has several groups; take the stress of one of them.")
-        return schedules(self)[0][1].singly().stress
+        if not self.stage_levels:
+            return None
+        return np.repeat(self.stage_levels, [int(count) for count, _ in self.stages], axis=0)
 
     @property
     def chambers(self) -> int:
         """The number of different ways in which groups are stressed."""
-        return len({tuple(group._steps()) for group in self.groups if group.duration})
+        return len({tuple(group.steps()) for group in self.groups if group.duration})
 
     @property
-    def _levels(self) -> np.ndarray:
-        """Each distinct level of stress, in a row; no rows and no columns if there is none."""
-        rows = sorted({row for group in self.groups for row in group._stress})
+    def levels(self) -> np.ndarray:
+        """Each distinct level of stress, in a row; no rows and no columns if there is none.
+
+        :meta private:
+        """
+        rows = sorted({row for group in self.groups for row in group.stage_levels})
         return np.array(rows) if rows else np.empty((0, 0))
 
     @property
-    def _readings(self) -> int:
-        """How many there are, with any fractions rounded up."""
-        return sum(math.ceil(group.units) * math.ceil(group.inspections) for group in self.groups)
+    def is_the_papers(self) -> bool:
+        """Whether it is the paper's kind of test: one group, no stress, and repeated readings.
 
-    @property
-    def _plain(self) -> bool:
-        """Whether it is the paper's kind of test: one group, no stress, and repeated readings."""
-        return not (self._groups or self._stress or self.destructive)
+        :meta private:
+        """
+        return not (self._groups or self.stage_levels or self.destructive)
 
-    @property
-    def _shortest(self) -> float:
-        """The least wait between two visits."""
-        if self._groups:
-            return float(np.diff(np.union1d(0, self.times)).min())
-        return min(length for _, length in self.blocks)
+    def steps(self) -> list[tuple[float, tuple[float, ...]]]:
+        """Each time from which a group has other levels, and those levels.
 
-    def _steps(self) -> list[tuple[float, tuple[float, ...]]]:
-        """Each time from which a group has other levels, and those levels."""
-        begins, levels = [0.0, *(end for _, end in self._stages)], [(), *self._stress]
-        return [(begins[i], now) for i, now in enumerate(self._stress) if now != levels[i]]
+        :meta private:
+        """
+        begins, levels = [0.0, *(end for _, end in self.stages)], [(), *self.stage_levels]
+        return [(begins[i], now) for i, now in enumerate(self.stage_levels) if now != levels[i]]
 
-    @property
-    def duration(self) -> float:
-        """The time of the last inspection, T."""
-        return max(group._stages[-1][1] for group in self.groups)
+    def in_words(self, times: str | None = None) -> str:
+        """A group's units, stress and times.
 
-    @property
-    def blocks(self) -> tuple[tuple[float, float], ...]:
-        """The intervals in order, as pairs (how many, how long)."""
-        begins = [0.0, *(end for _, end in self._shared_stages[:-1])]
-        pairs = zip(begins, self._stages, strict=True)
-        return tuple((count, (end - begin) / count) for begin, (count, end) in pairs)
-
-    @property
-    def times(self) -> np.ndarray:
-        """The inspection times, of a design with whole inspections; those of all its groups."""
-        if self._groups:
-            return np.unique(np.concatenate([group.times for group in self._groups]))
-        count, end = np.array(self._shared_stages, dtype=float).T
-        return Schedule.ending(end, count).intervals()[1]
-
-    @property
-    def intervals(self) -> np.ndarray:
-        """The waits between inspections, of a design with whole inspections."""
-        return np.diff(self.times, prepend=0.0)
-
-    def _title(self) -> str:
-        return "Design"
-
-    def _rows(self) -> list[tuple[str, str]]:
-        if not self._plain:
-            return [(f"group {i}", group._in_words()) for i, group in enumerate(self.groups, 1)]
-        return [
-            ("units", _short(self.units)),
-            ("inspections", _short(self.inspections)),
-            ("duration", f"{self.duration:.5g}"),
-            ("intervals", self._waits()),
-        ]
-
-    def _waits(self) -> str:
-        runs: list[tuple[float, str]] = []
-        for count, length in self.blocks:
-            text = f"{length:.5g}"
-            runs.append((count + (runs.pop()[0] if runs and runs[-1][1] == text else 0), text))
-        return ", ".join(t if c == 1 else f"{_short(c)} × {t}" for c, t in runs)
-
-    def _in_words(self, times: str | None = None) -> str:
-        """A group's units, stress and times."""
+        :meta private:
+        """
         words = f"{_short(self.units)} unit{'s' * (self.units != 1)}"
-        for time, levels in self._steps():
+        for time, levels in self.steps():
             level = stress_in_words(levels)
             words += f", stepped to {level} at time {time:.6g}" if time else f" at stress {level}"
         if self.destructive:
@@ -280,20 +295,19 @@ def _checked_stress(stress: ArrayLike | None, stages: int) -> tuple[tuple[float,
     raise bad("stress", stress, "a level, a list of one for each stress, or such a list a time")
 
 
+def require_whole_inspections(count: float) -> None:
+    """Refuse to list a fraction of an inspection, or more than memory should hold."""
+    if count % 1:
+        raise ValueError(
+            f"A design with {count:.4g} inspections has no list of times; "
+            "give a whole number of inspections, or plan with integer=True."
+        )
+    require_size(count, "inspection times")
+
+
 def require_design(design: object) -> None:
     """Refuse anything but a design; a plan is the usual mistake."""
     require("design", design, Design, "a gdt.Design, like plan.design")
-
-
-def schedules(design: Design) -> Groups:
-    """A design's groups, as a model takes them."""
-    require_design(design)
-    found = []
-    for group in design.groups:
-        count, end = np.array(group._stages, dtype=float).T
-        stress = np.array(group._stress) if group._stress else None
-        found.append((group.units, Schedule.ending(end, count, stress, design.destructive)))
-    return found
 
 
 def _short(count: float) -> str:

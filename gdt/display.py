@@ -15,6 +15,13 @@ class Tabular:
     def _rows(self) -> list[tuple[str, str]]:
         raise NotImplementedError
 
+    def tabulated(self) -> Summary:
+        """The title and the rows.
+
+        :meta private:
+        """
+        return Summary(self._title(), self._rows())
+
     def __str__(self) -> str:
         rows = self._rows()
         width = max(len(label) for label, _ in rows)

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 if TYPE_CHECKING:
     import numpy as np
 
+MOST_READINGS = 10**7
+
 
 class NoOptimumError(ValueError):
     """The problem has no best design: it is unaffordable, or nothing bounds it."""
@@ -162,3 +164,28 @@ def whole(name: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise bad(name, value, f"a whole number, {least} or more")
     return int(value)
+
+
+def require_size(count: float, what: str, most: int = MOST_READINGS) -> None:
+    """The one guard on size: refuse to spell out more values than memory or a file should hold."""
+    if count > most:
+        cause = f"{count:,.15g} {what} are too many to list or simulate (the most is {most:,})"
+        raise ValueError(say(f"{cause}; raise `min_interval`, or use fewer units."))
+
+
+def checked_times(times: Any) -> np.ndarray:
+    """Inspection times as an array that is finite and rises strictly from above 0."""
+    import numpy as np
+
+    values = numbers("times", times)
+    back = np.flatnonzero(np.diff(values.ravel()) <= 0)
+    if values.ndim != 1 or values.size == 0 or not np.isfinite(values).all():
+        fault = "must be a list of one or more finite numbers; check its entries"
+    elif values[0] <= 0:
+        fault = f"starts at {values[0]:g}; list only the inspections after time 0"
+    elif back.size:
+        before, after = values[back[0] : back[0] + 2]
+        fault = f"has {after:g} after {before:g}; list each time once, in order"
+    else:
+        return values
+    raise ValueError(say(f"`times` {fault}."))

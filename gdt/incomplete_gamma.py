@@ -1,8 +1,8 @@
-"""The gamma distribution's tails, where SciPy lacks them: their logarithms and their derivatives.
+"""The gamma distribution's tails, where SciPy lacks them.
 
-SciPy has no derivative of the incomplete gamma function in its shape. Both the gradient of a
-lifetime quantile and the information in a censored increment need it, so they share one
-quadrature. It works in the orthogonal parameters (log shape, log mean), where nothing cancels.
+The gradient of a lifetime quantile needs the derivative of the incomplete gamma function in its
+shape. That is the mean of the score over one tail, which is found here by quadrature. It works in
+the orthogonal parameters (log shape, log mean), where nothing cancels.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from gdt.special import Values, log_gamma_density, log_minus_digamma, q, stirling_gap
+from gdt.special import Values, log_minus_digamma, q, stirling_gap
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 _DEPTH = 45.0  # the integral stops where the density has fallen by e⁻⁴⁵
@@ -25,11 +25,11 @@ class TailMoments(NamedTuple):
 
     below: Values  # P(Y < cut)
     gradient: Values  # of P(Y > cut), shape (..., 2)
-    information: Values  # in Y when values below the cut are censored, shape (..., 2, 2)
+    information: Values  # the part that comes from values above the cut, shape (..., 2, 2)
 
 
 def tail_moments(shape: ArrayLike, cut: ArrayLike) -> TailMoments:
-    """Tail probabilities, their gradient and the censored information; arguments broadcast."""
+    """The moments of the score over a tail; the arguments broadcast."""
     k, z = np.broadcast_arrays(np.asarray(shape, dtype=float), np.asarray(cut, dtype=float))
     size, k, z = k.shape, k.ravel(), z.ravel()
     lower = special.gammainc(k, z) < 0.5  # integrate whichever tail is the smaller
@@ -45,9 +45,7 @@ def tail_moments(shape: ArrayLike, cut: ArrayLike) -> TailMoments:
 
     whole = np.zeros_like(second)
     whole[:, 0, 0], whole[:, 1, 1] = q(k), k
-    seen = np.where(lower[:, None, None], whole - second, second)
-    censored_score = gradient / np.maximum(below, 1e-300)[:, None]
-    information = seen + gradient[:, :, None] * censored_score[:, None, :]
+    information = np.where(lower[:, None, None], whole - second, second)
     return TailMoments(
         below.reshape(size)[()], gradient.reshape(*size, 2), information.reshape(*size, 2, 2)
     )
@@ -85,22 +83,3 @@ def probability_below(shape: Values, cut: Values) -> Values:
     if np.max(shape, initial=0) < 1e5:
         return special.gammainc(shape, cut)
     return tail_moments(shape, cut).below
-
-
-def log_below(shape: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
-    """log P(Z < r) for a gamma increment, where `log_ratio` is log(r / E Z)."""
-    log_cut = np.log(shape) + log_ratio
-    below = probability_below(shape, np.exp(np.clip(log_cut, -700, 700)))
-    far = (below < 1e-280) | (log_cut < -600)
-    result = np.log(np.where(far, 1.0, below))
-    if far.any():
-        # P or its argument underflows, so take the logarithm of Kummer's series term by term.
-        k = shape[far]
-        series = special.hyp1f1(1.0, k + 1, np.exp(log_cut[far]))
-        result[far] = log_gamma_density(k, log_ratio[far]) + np.log(series / k)
-    return result
-
-
-def log_below_slope(shape: np.ndarray, log_ratio: np.ndarray) -> np.ndarray:
-    """The derivative of `log_below` in `log_ratio`."""
-    return np.exp(log_gamma_density(shape, log_ratio) - log_below(shape, log_ratio))

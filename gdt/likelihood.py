@@ -1,4 +1,11 @@
-"""Data as three sums for each interval, which is all that the paper's likelihood needs."""
+"""The paper's likelihood, and its maximum (Section 2).
+
+An increment z over an interval Δt is gamma, with shape k = αΔt and rate β = α·e^(−γ). It adds
+
+    k log β − log Γ(k) + (k − 1) log z − βz
+
+to the log-likelihood. So of each interval's increments, only Σ1, Σz and Σ log z matter.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +14,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
 from gdt.display import Tabular
-from gdt.errors import numbers, require
-from gdt.lab.models.gamma.sufficient import Statistics, sort_by_interval
-from gdt.lab.models.sample import Sample
-from gdt.lab.models.schedule import Groups, Schedule
-from gdt.lab.readings import Readings
+from gdt.errors import numbers
+from gdt.process import GammaProcess
+from gdt.special import log_minus_digamma
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -31,7 +37,8 @@ class IntervalSums(Tabular):
 
     Examples
     --------
-    >>> sums = IntervalSums.from_readings(Readings.from_paths([10, 20], [[1, 3], [4, 6]]))
+    >>> import gdt
+    >>> sums = IntervalSums.from_readings(gdt.Readings.from_paths([10, 20], [[1, 3], [4, 6]]))
     >>> sums.total
     array([5., 4.])
     """
@@ -41,7 +48,7 @@ class IntervalSums(Tabular):
     count: np.ndarray
     total: np.ndarray
     log_total: np.ndarray
-    stress = None
+    stress = None  # as the readings of a test without any
 
     def __init__(
         self,
@@ -62,15 +69,18 @@ class IntervalSums(Tabular):
         self._require(whole, "count is not a whole number from 1 up; give the number of increments")
         self._require(self.total > 0, "total is not above 0; give wear as a positive amount")
         self._require(
-            self._scatter() > -1e-6 * self.count,
+            self.scatter > -1e-6 * self.count,
             "log_total is above count × log(total / count), which no increments can give; "
             "check the sums, and use natural logarithms",
         )
 
     @classmethod
-    def from_readings(cls, readings: Readings) -> IntervalSums:
+    def from_readings(cls, readings: Any) -> IntervalSums:
         """Add up readings that have no ties."""
-        require("readings", readings, Readings, "gdt.read_readings(...)")
+        if not hasattr(readings, "start_known"):
+            raise ValueError(
+                f"readings is a {type(readings).__name__}; give gdt.read_readings(...)."
+            )
         if np.any(readings.increments <= 0):
             raise ValueError("A tie has no logarithm, nor has a fall; fit the readings themselves.")
         if readings.stress is not None or not readings.start_known:
@@ -80,17 +90,12 @@ class IntervalSums(Tabular):
         total, log_total = np.add.reduceat([increments, np.log(increments)], first, axis=1)
         return cls(begin=begin, end=end, count=count, total=total, log_total=log_total)
 
-    def _statistics(self) -> Statistics:
-        scatter, log_mean = np.maximum(self._scatter(), 0)[None], np.log(self.total / self.count)
-        return Statistics(
-            self.begin, self.end, self.count[None], log_mean[None], scatter, 0 * scatter, None
-        )
+    @property
+    def scatter(self) -> np.ndarray:
+        """Σ log(z̄/z) over each interval: 0 if its increments are all the same.
 
-    def _groups(self) -> Groups:
-        """Each increment, as a unit that is watched over that interval alone."""
-        return [(self.count, Schedule(np.ones(1), self.begin[:, None], self.end[:, None]))]
-
-    def _scatter(self) -> np.ndarray:
+        :meta private:
+        """
         return self.count * np.log(self.total / self.count) - self.log_total
 
     def _require(self, holds: ArrayLike, complaint: str) -> None:
@@ -109,6 +114,36 @@ class IntervalSums(Tabular):
         ]
 
 
+def estimate(sums: IntervalSums) -> GammaProcess:
+    """The maximum-likelihood process. `gdt.fit` finds the same, with intervals and checks.
+
+    e^γ is all the wear over all the time. The score in α then vanishes where
+
+        Σ Δt·[log k − ψ(k)] = Σ Δt·log(e^γ·Δt / z),
+
+    summed over the increments. The left side falls from ∞ to 0 as α grows, so there is one root.
+
+    Examples
+    --------
+    >>> sums = IntervalSums(begin=[0], end=[10], count=[2], total=[5], log_total=[np.log(4)])
+    >>> print(f"{estimate(sums).mean(10):.1f}")
+    2.5
+    """
+    step, count = sums.end - sums.begin, sums.count
+    drift = sums.total.sum() / (count @ step)
+    deviance = step @ (count * np.log(drift * step) - sums.log_total)
+    if not deviance > 1e-12 * (count @ step):  # rounding error
+        raise ValueError("The increments have no scatter to estimate α from; give them as read.")
+
+    def score(alpha: float) -> float:
+        return (count * step) @ log_minus_digamma(alpha * step) - deviance
+
+    # k·[log k − ψ(k)] lies between 1/2 and 1, which puts the root between N/2 and N deviances.
+    most = count.sum() / deviance
+    alpha = brentq(score, most / 4, 2 * most, xtol=1e-15 * most)
+    return GammaProcess(alpha=alpha, gamma=float(np.log(drift)))
+
+
 def _column(name: str, given: ArrayLike) -> np.ndarray:
     values = numbers(name, given, ndmin=1)
     if values.ndim != 1 or values.size == 0 or not np.isfinite(values).all():
@@ -117,7 +152,18 @@ def _column(name: str, given: ArrayLike) -> np.ndarray:
     return values
 
 
-def observed(data: Readings | IntervalSums) -> Any:
-    """A user's data as a model's `reduce` takes them: a `Sample`, or the sums as they are."""
-    require("data", data, (Readings, IntervalSums), "gdt.read_readings(...) or gdt.IntervalSums")
-    return Sample.of(data) if isinstance(data, Readings) else data
+def sort_by_interval(
+    begin: np.ndarray, end: np.ndarray, *keys: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """The order that brings equal intervals together, and each one's begin, end and size.
+
+    Intervals that differ in any of `keys` are kept apart, and sorted by those first.
+    """
+    order = np.lexsort((end, begin, *keys))
+    begin, end = begin[order], end[order]
+    changes = np.ones(len(order) + 1, dtype=bool)
+    changes[1:-1] = (begin[1:] != begin[:-1]) | (end[1:] != end[:-1])
+    for key in keys:
+        changes[1:-1] |= np.diff(key[order]) != 0
+    edges = np.flatnonzero(changes)
+    return order, begin[edges[:-1]], end[edges[:-1]], edges[1:] - edges[:-1]

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from gdt.costs import Costs
 from gdt.criteria import Criterion, relative_efficiency
 from gdt.errors import at_least, bad, finite
-from gdt.lab.models.base import Model, require_model
-from gdt.lab.planning.solve import optimal_plan
+from gdt.plan import optimal_plan
+from gdt.process import Process, require_process
 from gdt.progress import working
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @working("Sensitivity table")
 def sensitivity_table(
-    process: Model,
+    process: Process,
     criterion: Criterion,
     costs: Costs,
     *,
@@ -64,19 +64,19 @@ def sensitivity_table(
     """
     import pandas as pd
 
-    require_model(process)
+    require_process(process)
     options |= {"alpha_sd": alpha_sd, "gamma_sd": gamma_sd}
     given = {key: options.pop(key) for key in list(options) if key.endswith("_sd")}
     given = {key: at_least(key, sd, 0) for key, sd in given.items() if sd is not None}
-    sizes = {name: given[f"{name}_sd"] for name in process.scales if f"{name}_sd" in given}
+    sizes = {name: given[f"{name}_sd"] for name in process.values if f"{name}_sd" in given}
     if not len(sizes) == len(given) == 2:
-        choices = ", ".join(f"{name}_sd" for name in process.scales)
+        choices = ", ".join(f"{name}_sd" for name in process.values)
         raise ValueError(f"A table has two sides; give exactly two of {choices}.")
     if not isinstance(steps, Collection) or len(steps) == 0:
         raise bad("steps", steps, "a list of at least one number")
     lowest = min(finite("steps", step) for step in steps)
     for name, size in sizes.items():
-        if process.scales[name].positive and (value := process._value(name)) + lowest * size <= 0:
+        if process.is_positive(name) and (value := process.values[name]) + lowest * size <= 0:
             raise ValueError(
                 f"{lowest:g} steps of {name}_sd = {size:g} take {name} = {value:g} to 0 or "
                 f"below; give smaller steps or a smaller {name}_sd."
@@ -85,7 +85,7 @@ def sensitivity_table(
 
     def efficiency(*errors: float) -> float:
         pairs = zip(sizes, errors, strict=True)
-        assumed = process.but(**{n: process._value(n) + x * sizes[n] for n, x in pairs})
+        assumed = process.but(**{n: process.values[n] + x * sizes[n] for n, x in pairs})
         design = optimal_plan(assumed, criterion, costs, **options).design
         return relative_efficiency(process, criterion, design, best.design, best.resolution)
 

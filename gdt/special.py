@@ -7,18 +7,15 @@ large arguments. ψ₁(x) is `special.zeta(2, x)`, which is what `special.polyga
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import scipy  # loads a slow submodule only when it is first used
 from scipy import optimize, special
 
 from gdt.errors import finite, numbers
 
 Values = Any  # a float or an array of floats; the result has the shape of the argument
-
-LARGEST_SQUARED = 1e154  # the square of a larger number overflows
 
 _SERIES_FROM = 20.0
 _BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730)  # B_2, B_4, ..., B_12
@@ -133,32 +130,6 @@ def bisect(short: Callable[[Values], Values], low: Values, high: Values, steps: 
             stride = stride / 2
             middle = middle + np.where(short(middle), stride, -stride)
     return middle
-
-
-def as_splines(tables: Iterable[np.ndarray]) -> list[np.ndarray]:
-    """The coefficients of a cubic spline through each table."""
-    return [scipy.ndimage.spline_filter(table, mode="mirror") for table in tables]
-
-
-def read_splines(splines: list[np.ndarray], places: np.ndarray) -> list[np.ndarray]:
-    """Their values at these fractional rows and columns."""
-    read = scipy.ndimage.map_coordinates
-    return [read(spline, places, prefilter=False, mode="mirror") for spline in splines]
-
-
-def normal_pdf(z: Values) -> Values:
-    """The standard normal density."""
-    return np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
-
-
-def half_deviance(x: Values) -> Values:
-    """ρ − 1 − log ρ from x = log ρ: how far a ratio is from 1, never negative."""
-    return np.expm1(x) - x
-
-
-def log_gamma_density(shape: Values, x: Values) -> Values:
-    """The log density of x = log(Z / E Z), for a gamma variable Z."""
-    return stirling_gap(shape) - shape * half_deviance(x)
 
 
 @np.errstate(all="ignore")

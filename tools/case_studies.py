@@ -16,7 +16,7 @@ import numpy as np
 
 import gdt
 from gdt.lab.inference import choice
-from gdt.lab.inference.summary import failures
+from gdt.lab.inference.units import failures
 from gdt.lab.question import Question
 from gdt.paper import files
 from tools import ROOT

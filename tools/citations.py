@@ -15,13 +15,13 @@ def entries() -> dict[str, Entry]:
     return dict(parse_file(ROOT / "book" / "references.bib").entries)
 
 
-def _plain(latex: str) -> str:
+def is_the_papers(latex: str) -> str:
     return Text.from_latex(latex).render_as("text")
 
 
 def _surnames(entry: Entry) -> list[str]:
     people = entry.persons["author"]
-    return [_plain(" ".join(person.prelast_names + person.last_names)) for person in people]
+    return [is_the_papers(" ".join(person.prelast_names + person.last_names)) for person in people]
 
 
 def cite(keys: list[str], in_brackets: bool) -> str:
@@ -41,7 +41,9 @@ def bibliography() -> str:
     for label, entry in entries().items():
         fields = entry.fields
         parts = [f"**{', '.join(_surnames(entry))} ({fields['year']})**"]
-        parts += [_plain(fields[key]) for key in ("title", "howpublished", "note") if key in fields]
+        parts += [
+            is_the_papers(fields[key]) for key in ("title", "howpublished", "note") if key in fields
+        ]
         if address := f"https://doi.org/{fields['doi']}" if "doi" in fields else fields.get("url"):
             parts.append(f"<{address}>")
         texts[label] = ". ".join(parts)

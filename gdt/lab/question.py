@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import fields
 from functools import cached_property
 from inspect import signature
 from typing import Any
@@ -10,17 +11,20 @@ from typing import Any
 import numpy as np
 
 from gdt.costs import Costs
-from gdt.criteria import AOptimality, Criterion, DOptimality, VOptimality, life_if_any
+from gdt.criteria import AOptimality, Criterion, DOptimality, VOptimality
 from gdt.design import Design
 from gdt.errors import bad
 from gdt.lab.inference.fitting import fit
+from gdt.lab.inference.profile import life_if_any
 from gdt.lab.inference.result import Fit
 from gdt.lab.models.base import Model
-from gdt.lab.models.gamma.process import GammaProcess
-from gdt.lab.planning.problem import breaks_units
+from gdt.lab.models.gamma.process import ExtendedGammaProcess
+from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import OnAverage, WorstCase
 from gdt.lab.readings import Readings
 from gdt.lab.readings.read import read_readings
+from gdt.lab.reports.pilot import breaks_units, worst_case_of
+from gdt.process import GammaProcess
 from gdt.progress import working
 
 
@@ -65,7 +69,7 @@ class Question:
             values.pop("start", None)
         if "start_guess" in self.options:
             values["start"] = self.options["start_guess"]
-        return GammaProcess(**values)
+        return ExtendedGammaProcess(**values)
 
     @cached_property
     def life(self) -> VOptimality | None:
@@ -117,17 +121,13 @@ class Question:
 
     def problem(self) -> dict[str, Any]:
         """The arguments that every planning function takes."""
-        return {
+        return self.given(*(each.name for each in fields(Problem))) | {
             "source": self.fit or self.process,
             "criterion": self.criterion,
             "costs": self.costs,
             "life": self.life,
             "uncertainty": self._uncertainty(),
             "destructive": self.destructive,
-            **self.given("time_step", "stress_range", "max_chambers", "compromise"),
-            **self.given(
-                "min_interval", "schedule", "max_units", "max_duration", "resolution", "level"
-            ),
         }
 
     def _uncertainty(self) -> OnAverage | WorstCase | None:
@@ -136,5 +136,5 @@ class Question:
         typed = self.given(*(f"{name}_range" for name in signature(WorstCase).parameters))
         ranges = {name.removesuffix("_range"): ends for name, ends in typed.items()}
         if self.fit and self.options.get("worst_case"):
-            return WorstCase._of(self.fit, self.options.get("level", 0.95), ranges)
+            return worst_case_of(self.fit, self.options.get("level", 0.95), ranges)
         return WorstCase(**ranges) if ranges else None

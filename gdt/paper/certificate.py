@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 import gdt
 from gdt import theorems
-from gdt.lab.models.gamma.process import is_the_papers
+from gdt.process import is_the_papers
 
 _SLACK = 1e-12  # relative, for floating point alone, where a design spends the budget exactly
 _HALVINGS = 50

@@ -11,11 +11,10 @@ from gdt.criteria import AOptimality, Criterion, DOptimality, VOptimality
 from gdt.design import Design
 from gdt.lab.inference.fitting import fit
 from gdt.lab.inference.result import Fit
-from gdt.lab.models.gamma.process import GammaProcess
-from gdt.lab.planning.solve import optimal_plan
 from gdt.likelihood import IntervalSums
 from gdt.paper.files import data_file, read_rows
-from gdt.plan import Plan
+from gdt.plan import Plan, optimal_plan
+from gdt.process import GammaProcess
 
 SCHEDULES = {"I": "periodic", "II": "aperiodic"}
 

@@ -15,7 +15,7 @@ from gdt.costs import Costs, require_costs
 from gdt.criteria import Criterion
 from gdt.design import Design, require_design
 from gdt.errors import NoOptimumError, at_least, numbers, positive, switch
-from gdt.lab.models.gamma.process import GammaProcess
+from gdt.process import GammaProcess
 from gdt.special import Values, omega, omega_inverse, q, q_prime
 from gdt.theorems import aperiodic, periodic
 from gdt.theorems.constraints import Constraints, round_down

@@ -6,18 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gdt.lab.planning.spread_objective import SpreadObjective
 from gdt.special import Values, bisect, q, q_prime
 from gdt.theorems.cases import interval_grid
 from gdt.theorems.constraints import Constraints
-from gdt.theorems.objective import Objective
+from gdt.theorems.objective import Loss
 
 
 @dataclass(frozen=True)
 class Durations:
     """Of m intervals, all (`periodic`) or one has a free length. The rest are at the minimum."""
 
-    objective: Objective | SpreadObjective
+    objective: Loss
     limits: Constraints
     periodic: bool
 

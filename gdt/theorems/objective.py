@@ -8,12 +8,25 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Protocol
 
 from gdt.criteria import OUT_OF_RANGE, Criterion, require_criterion
-from gdt.lab.models.base import require_model
-from gdt.lab.models.gamma.process import GammaProcess, is_the_papers
+from gdt.process import GammaProcess, is_the_papers, require_process
 from gdt.special import Values, omega_inverse
+
+
+class Loss(Protocol):
+    """What the search over whole numbers needs of an objective. `Objective` documents it."""
+
+    monotone: ClassVar[bool]
+
+    @property
+    def alpha(self) -> float: ...
+    @property
+    def index(self) -> float: ...
+    def loss(self, a: Values, duration: Values) -> Values: ...
+    def phi(self, loss: float) -> float: ...
+    def gain(self, a: Values, duration: Values, a_rate: Values, time_rate: Values) -> Values: ...
 
 
 @dataclass(frozen=True)
@@ -26,14 +39,14 @@ class Objective:
 
     @classmethod
     def of(cls, process: GammaProcess, criterion: Criterion) -> Objective:
-        require_model(process)
+        require_process(process)
         require_criterion(criterion)
         if not is_the_papers(process):
             raise ValueError(
                 "The paper's theorems need a straight path, exact readings and units that are "
                 "alike; give a process with only alpha and gamma, or call optimal_plan."
             )
-        contrasts = criterion._contrasts(process)
+        contrasts = criterion.contrasts(process)
         if contrasts is None:
             return cls(process.alpha, None)
         first, second = ((contrasts * (process.alpha, 1.0)) ** 2).sum(axis=0).tolist()

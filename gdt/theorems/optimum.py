@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from gdt.criteria import Criterion
 from gdt.design import Design
 from gdt.errors import require_among
-from gdt.lab.models.base import Model
-from gdt.lab.models.gamma.process import follows_theorem_4_1, is_the_papers
-from gdt.lab.planning.spread_objective import SpreadObjective
 from gdt.theorems import aperiodic, periodic
 from gdt.theorems.constraints import Constraints
 from gdt.theorems.duration import Durations
-from gdt.theorems.objective import Objective
+from gdt.theorems.objective import Loss, Objective
 from gdt.theorems.whole_numbers import integer_optimum
 
 NUMERICAL = "numerical optimum, not a theorem's case"
@@ -36,18 +32,15 @@ def schedule_named(schedule: str) -> ModuleType:
 
 
 def proved_optimum(
-    model: Model, criterion: Criterion, limits: Constraints, schedule: str, integer: bool
+    objective: Loss, limits: Constraints, schedule: str, integer: bool
 ) -> Optimum | None:
-    """None where nothing is proved: for another model, or where a limit cuts off the theorem's."""
-    if not follows_theorem_4_1(model) or not (
-        integer or (is_the_papers(model) and not limits.visit)
-    ):
-        return None
-    objective: Any = (Objective if is_the_papers(model) else SpreadObjective).of(model, criterion)
+    """None where nothing is proved: in fractions, if a limit or another price or loss comes in."""
     family = schedule_named(schedule)
     if integer:
         best = integer_optimum(Durations(objective, limits, family is periodic))
         method = "exact search over whole numbers"
+    elif limits.visit or not isinstance(objective, Objective):
+        return None
     else:
         unlimited = Constraints(limits.unit, limits.inspection, limits.time, limits.min_interval)
         if not unlimited.countable:

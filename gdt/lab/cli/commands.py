@@ -14,10 +14,11 @@ from gdt.lab.inference.diagnostics.anderson import quick_runs
 from gdt.lab.inference.intervals import finite_limits
 from gdt.lab.inference.result import Fit
 from gdt.lab.inference.simulation import simulate
-from gdt.lab.inference.summary import failures, on_file_clock
+from gdt.lab.inference.summary import warnings
+from gdt.lab.inference.units import failures, on_file_clock
 from gdt.lab.models.stress import listed
 from gdt.lab.question import Question
-from gdt.lab.reports import answers as lab
+from gdt.lab.reports import answers
 from gdt.lab.reports.curve import precision_curve
 from gdt.lab.reports.report import Report
 from gdt.lab.reports.sheet import schedule_csv
@@ -43,22 +44,23 @@ def fit(asked: Question) -> Answer:
     rows = [*summary.rows, ("Anderson-Darling", verdict), *_threshold(asked)]
     rows.sort(key=lambda row: row[0] == "warning")
     keys = {**fitted.to_dict(**level), "anderson_darling": test, "life": None}
-    keys["warnings"] = list(fitted._cautions(asked.life))
+    keys["warnings"] = list(warnings(fitted.estimation, asked.life))
     if life:
         interval = fitted.quantile(**life, **level)
         low, high = finite_limits(interval)
         keys["life"] = {**life, "quantile": interval.estimate, "low": low, "high": high}
-        keys["life"]["failures"] = failures(fitted, life["threshold"])
-        keys["life"]["on_file_clock"] = on_file_clock(fitted, interval.estimate)
+        keys["life"]["failures"] = failures(fitted.estimation, life["threshold"])
+        keys["life"]["on_file_clock"] = on_file_clock(fitted.estimation, interval.estimate)
     answer = _with_candidates(asked, Answer([Summary(summary.title, rows)], keys))
     if path := asked.options.get("plot"):
-        from gdt.lab.plots.fit import life_against_stress, paths, probability
+        from gdt.lab.plots.fit import paths, probability
+        from gdt.lab.plots.groups import life_against_stress
 
         panels = [
             partial(paths, fitted, threshold=life.get("threshold")),
             partial(probability, fitted),
         ]
-        if life and fitted.process.links:
+        if life and fitted.process.stress.links:
             target = {"threshold": life["threshold"], "p": life["p"], **level}
             panels.append(partial(life_against_stress, fitted, **target))
         answer.files[path] = picture(path, *panels)
@@ -66,7 +68,7 @@ def fit(asked: Question) -> Answer:
 
 
 def _with_candidates(asked: Question, answer: Answer) -> Answer:
-    if asked.fit and (candidates := asked.fit.candidates):
+    if asked.fit and (candidates := asked.fit.estimation.candidates):
         answer.blocks.insert(0, choice.as_table(candidates, asked.life))
         answer.keys["candidates"] = choice.as_rows(candidates, asked.life)
     return answer
@@ -91,9 +93,9 @@ def plan(asked: Question) -> Answer:
     """Find the best plan for the budget, or the cheapest for the precision."""
     problem, precision = asked.problem(), asked.options.get("precision")
     if precision is None:
-        report = lab.plan_test(**problem)
+        report = answers.plan_test(**problem)
     else:
-        report = lab.cheapest_plan(**problem, precision=precision)
+        report = answers.cheapest_plan(**problem, precision=precision)
         cost = problem["costs"].of(report.design)
         if cost > (budget := asked.options.get("budget", cost)):
             fault = f"A precision of {share(precision)} costs {money(cost)}, over the budget"
@@ -116,7 +118,7 @@ def evaluate(asked: Question) -> Answer:
     design, problem = asked.design, asked.problem()
     if asked.costs and "budget" not in asked.options:
         problem["costs"] = replace(asked.costs, budget=asked.costs.of(design))
-    return _about_design(asked, lab.evaluate(design=design, **problem))
+    return _about_design(asked, answers.evaluate(design=design, **problem))
 
 
 def _shown(value: float | str) -> str:

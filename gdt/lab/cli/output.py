@@ -40,9 +40,10 @@ def as_text(results: Iterable[Tabular]) -> str:
     columns = shutil.get_terminal_size(fallback=(10**6, 0)).columns
     blocks = []
     for result in results:
-        rows = result._rows()
+        table = result.tabulated()
+        rows = table.rows
         indent = max(len(label) for label, _ in rows) + 4
-        lines = [result._title()]
+        lines = [table.title]
         for label, text in rows:
             lines += textwrap.wrap(
                 as_flags(text),

@@ -6,34 +6,33 @@ Fits are ranked by BIC, which is −2 × the log-likelihood, plus log N for each
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 from gdt.criteria import VOptimality
 from gdt.display import Summary, number
 from gdt.errors import say
 from gdt.lab.inference.diagnostics.checks import WARN_BELOW
+from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.forms import Form
-from gdt.lab.models.gauge import gauges as gauge
+from gdt.lab.models.gauge import gauges
 from gdt.progress import working
-
-if TYPE_CHECKING:
-    from gdt.lab.inference.result import Fit
 
 ALIKE = 6.0  # a smaller gap in BIC is no strong evidence
 DISAGREE = 1.5  # a ratio of lives
 
 
-def bic(fit: Fit) -> float:
+def bic(fit: Estimation) -> float:
     """A censored increment counts as a density over the step, as it would with noise."""
-    step = gauge.censoring_step(fit._model)
+    step = gauges.censoring_step(fit.model)
     log_likelihood = fit.log_likelihood - (fit.censored * math.log(step) if step else 0)
-    return len(fit._family.scales) * math.log(fit.increments) - 2 * log_likelihood
+    return len(fit.family.scales) * math.log(fit.increments) - 2 * log_likelihood
 
 
-def search(first: Form, data: Any, fitted: Callable[[Any, Form], Fit]) -> list[Fit]:
-    """The fits met on the way down, the best first. Each step adds a part or takes one away."""
-    found: list[Fit] = []
+def search(first: Form, data: Any) -> Estimation:
+    """The best fit, with those met on the way down. Each step adds a part or takes one away."""
+    found: list[Estimation] = []
     tried: list[Form] = []
     refusals, waiting = [], [first]
     while waiting := [form for form in waiting if form not in tried]:
@@ -41,29 +40,29 @@ def search(first: Form, data: Any, fitted: Callable[[Any, Form], Fit]) -> list[F
             tried.append(form)
             try:
                 with working(str(form)):
-                    found.append(fitted(data, form))
+                    found.append(Estimation.of(data, form))
             except ValueError as refusal:  # the data cannot support this form
                 refusals.append(refusal)
         found.sort(key=bic)
-        best, model = (found[0]._form, found[0]._model) if found else (first, None)
+        best, model = (found[0].form, found[0].model) if found else (first, None)
         waiting = list(best.neighbours(first, model, data))
     if not found:
         raise refusals[0]
-    return found
+    return replace(found[0], candidates=tuple(found))
 
 
-def rivals(fit: Fit, mended: bool) -> Iterator[Form]:
+def rivals(fit: Estimation, mended: bool) -> Iterator[Form]:
     """The forms to set beside a fit; with `mended`, those that its failed checks ask for too."""
-    return fit._form.rivals(_failed(fit) if mended else set(), searched=bool(fit.candidates))
+    return fit.form.rivals(_failed(fit) if mended else set(), searched=bool(fit.candidates))
 
 
-def _failed(fit: Fit) -> set[str]:
+def _failed(fit: Estimation) -> set[str]:
     """The failed checks, less those that only confirm a part that the model has."""
     failed = (name for name, check in fit.checks.items() if check.p_value < WARN_BELOW)
-    return {name for name in failed if not fit._form.allows_for(name)}
+    return {name for name in failed if not fit.form.allows_for(name)}
 
 
-def advice(fit: Fit, others: list[Fit], life: VOptimality | None) -> list[str]:
+def advice(fit: Estimation, others: list[Estimation], life: VOptimality | None) -> list[str]:
     """Name any rival that fits better, or that fits alike and disagrees on the life."""
     found = []
     if fit.candidates and _failed(fit):
@@ -73,13 +72,13 @@ def advice(fit: Fit, others: list[Fit], life: VOptimality | None) -> list[str]:
     told = set()
     for other in sorted(others, key=bic):
         gain, ours, theirs = bic(fit) - bic(other), _life(fit, life), _life(other, life)
-        added = len(other._family.scales) > len(fit._family.scales)
+        added = len(other.family.scales) > len(fit.family.scales)
         lives = ""
         if life and ours and theirs:
             lives = f", and its {100 * life.p:g}% life is {number(theirs)}, not {number(ours)}"
         differs = not 1 / DISAGREE < theirs / ours < DISAGREE if ours and theirs else None
-        auto = ', or `model="auto"`' if fit._form.leads_to(other._form) else ""
-        apart = not fit._form.extrapolates_like(other._form)
+        auto = ', or `model="auto"`' if fit.form.leads_to(other.form) else ""
+        apart = not fit.form.extrapolates_like(other.form)
         if gain > (0 if added else ALIKE):
             verdict = f"fits better (BIC lower by {gain:.1f}){lives}. Use it{auto}."
         elif gain > -ALIKE and (differs or (differs is None and apart)):
@@ -90,11 +89,11 @@ def advice(fit: Fit, others: list[Fit], life: VOptimality | None) -> list[str]:
         if (kind := (gain > 0, apart)) in told:  # the best of each kind will do
             continue
         told.add(kind)
-        found.append(say(f"The model with {fit._form.changes_to(other._form)} {verdict}"))
+        found.append(say(f"The model with {fit.form.changes_to(other.form)} {verdict}"))
     return found
 
 
-def _life(fit: Fit, life: VOptimality | None) -> float | None:
+def _life(fit: Estimation, life: VOptimality | None) -> float | None:
     """None if there is no threshold, or this fit puts the life out of range."""
     try:
         return float(fit.process.quantile(life.threshold, life.p)) if life else None
@@ -102,11 +101,11 @@ def _life(fit: Fit, life: VOptimality | None) -> float | None:
         return None
 
 
-def as_rows(fits: tuple[Fit, ...], life: VOptimality | None) -> list[dict[str, Any]]:
+def as_rows(fits: tuple[Estimation, ...], life: VOptimality | None) -> list[dict[str, Any]]:
     """The candidates, ready for JSON."""
     return [
         {
-            "model": str(fit._form),
+            "model": str(fit.form),
             **fit.process.to_dict(),
             "log_likelihood": fit.log_likelihood,
             "bic": bic(fit),
@@ -117,7 +116,7 @@ def as_rows(fits: tuple[Fit, ...], life: VOptimality | None) -> list[dict[str, A
     ]
 
 
-def as_table(fits: tuple[Fit, ...], life: VOptimality | None) -> Summary:
+def as_table(fits: tuple[Estimation, ...], life: VOptimality | None) -> Summary:
     """The candidates, for a reader."""
     rows = []
     for row in as_rows(fits, life):

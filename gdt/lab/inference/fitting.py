@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from gdt.errors import FitWarning, among, bad, switch
 from gdt.lab.inference import choice
+from gdt.lab.inference.data import observed
 from gdt.lab.inference.diagnostics import refusals
+from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.forms import Form
 from gdt.lab.inference.result import Fit
 from gdt.lab.models.base import Model
-from gdt.lab.models.gauge.gauges import without_gauge
+from gdt.lab.models.gamma.process import as_model
 from gdt.lab.readings import Readings
-from gdt.likelihood import IntervalSums, observed
+from gdt.likelihood import IntervalSums
+from gdt.process import Process
 from gdt.progress import working
 
 
@@ -29,7 +31,7 @@ def fit(
     noise: float | str | None = None,
     resolution: float | None = None,
     warn: bool = True,
-    model: Model | str | None = None,
+    model: Process | str | None = None,
     link: str | Sequence[str] | None = None,
     use: float | Sequence[float] | None = None,
     stress_on: str | None = None,
@@ -58,7 +60,7 @@ def fit(
         time while BIC falls. Parts that you ask for stay. `Fit.comparison` shows what was tried.
         Or a model of your own, in place of the gamma process; the search starts from its values.
     link, use, stress_on
-        For readings under stress, as in `GammaProcess`. A schedule sheet brings its own.
+        For readings under stress, as in `ExtendedGammaProcess`. A schedule sheet brings its own.
 
     Raises
     ------
@@ -73,6 +75,7 @@ def fit(
     (0.0738, -4.4606)
     """
     warn = switch("warn", warn)
+    model = as_model(model) if isinstance(model, Process) else model
     if not isinstance(model, Model) and not among(model, None, "auto"):
         raise bad("model", model, "'auto', or leave it out")
     form = Form.asked(
@@ -87,40 +90,16 @@ def fit(
         own=model if isinstance(model, Model) else None,
     )
     if isinstance(model, str):
-        found = choice.search(form, data, fitted)
-        result = replace(found[0], candidates=tuple(found))
+        result = Fit.of(choice.search(form, data))
     else:
-        result = fitted(data, form)
+        result = Fit.of(Estimation.of(data, form))
     for message in result.warnings if warn else ():
         warnings.warn(message, FitWarning, stacklevel=3)
     return result
 
 
-def fitted(data: Readings | IntervalSums, form: Form) -> Fit:
-    """The fit in one form."""
-    sample, seen = observed(data), form.model(data)
-    reduced = seen.reduce(sample)
-    refusals.require_fittable(seen, data, reduced)
-    (point,) = seen.estimate(reduced)
-    if np.isnan(point).any():
-        raise ValueError(refusals.why_no_maximum(seen, data))
-    try:
-        result = Fit(
-            process=without_gauge(seen.moved_to(point)),
-            data=data,
-            _family=seen,
-            _point=point,
-            _reduced=reduced,
-            _form=form,
-        )
-    except ValueError:
-        raise ValueError(refusals.why_unusable(seen, data, point)) from None
-    refusals.require_sound(result.process, sample)
-    return result
-
-
 def log_likelihood(
-    process: Model, data: Readings | IntervalSums, *, resolution: float | None = None
+    process: Process, data: Readings | IntervalSums, *, resolution: float | None = None
 ) -> float:
     """Return the log-likelihood of a process.
 

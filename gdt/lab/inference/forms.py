@@ -8,15 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gdt.errors import among, require_among, say
+from gdt.lab.inference.data import observed
 from gdt.lab.inference.diagnostics import anderson, refusals
 from gdt.lab.inference.diagnostics.checks import units_may_differ
 from gdt.lab.models import stress
 from gdt.lab.models.base import Model
-from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.gauge.gauges import noise_of
 from gdt.lab.readings import Readings
 from gdt.lab.readings.options import checked_noise
-from gdt.likelihood import IntervalSums, observed
+from gdt.likelihood import IntervalSums
 
 _HINT = 0.2  # the p-value under which a part that is slow to fit is worth trying
 # The option that each failed check asks for.
@@ -46,7 +47,7 @@ class Form(NamedTuple):
         require_among("units_differ", options["units_differ"], True, False)
         if options["own"]:
             _refuse_parts(options)
-        brought = getattr(data, "_planned", {}) | {"noise": getattr(data, "noise", None)}
+        brought = data.fit_options if isinstance(data, Readings) else {}
         options = {name: brought.get(name) if x is None else x for name, x in options.items()}
         options["noise"] = checked_noise(options["noise"])
         options["link"], options["use"] = map(stress.listed, (options["link"], options["use"]))
@@ -60,7 +61,7 @@ class Form(NamedTuple):
             raise ValueError(say(f"{fault}; read them without, or fit a model with noise."))
         return refusals.as_read(process, data, self.resolution, self.noise == "estimate")
 
-    def _gamma_process(self, data: Readings | IntervalSums) -> GammaProcess:
+    def _gamma_process(self, data: Readings | IntervalSums) -> ExtendedGammaProcess:
         parts: dict[str, Any] = {
             "power": 1 if self.path == "power" else None,
             "unit_spread": 1 if self.units_differ else None,
@@ -79,7 +80,7 @@ class Form(NamedTuple):
         if isinstance(data, Readings) and not data.start_known:
             size = float(np.std(data.increments)) or 1.0
             parts |= {"start": float(data.start[0]), "_sizes": {"start": size}}
-        return GammaProcess(alpha=1, gamma=0, **parts)
+        return ExtendedGammaProcess(alpha=1, gamma=0, **parts)
 
     def neighbours(
         self, first: Form, fitted: Model | None, data: Readings | IntervalSums

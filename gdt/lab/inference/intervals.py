@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import erfinv
 
 from gdt.lab.inference.profile import LIFE, Profile, estimates
-from gdt.lab.models.base import LOG, Model
+from gdt.lab.models.base import Model
 from gdt.lab.models.maximum import Maximum
+from gdt.lab.models.parameters import LOG
 
 _FURTHEST = 60.0  # a limit further than this from the estimate, on the log scale, is no limit
 _ATTEMPTS = 6
@@ -29,11 +29,6 @@ class Interval(NamedTuple):
     estimate: float
     low: float
     high: float
-
-
-def z_value(level: float) -> float:
-    """Half the width of a normal interval at this level, in standard errors."""
-    return math.sqrt(2) * float(erfinv(level))
 
 
 def finite_limits(interval: Interval) -> list[float | None]:
@@ -78,7 +73,7 @@ class _LimitSearch:
         # the bend in a product's ridge, where one of its factors may be near 0.
         factors = [names.index(x.multiplied_by) for x in family.scales.values() if x.multiplied_by]
         bends = any(self.profile.points[0, i] < 4 * math.sqrt(wide[i, i]) for i in factors)
-        if family.effort > 1 and not bends:
+        if family.estimator.relative_cost > 1 and not bends:
             given = wide - np.outer(self.drift, self.drift)
             variances, turn = np.linalg.eigh(np.delete(np.delete(given, index, 0), index, 1))
             self.axes = (turn * np.sqrt(np.clip(variances, 1e-12, 1))).T
@@ -111,7 +106,9 @@ class _LimitSearch:
         """Where the profile leaves the interval after `near`, if it does."""
         while near < (_FURTHEST if self.by_ratio else 1e6 * self.error):
             if self._beyond(far) >= 0:
-                return brentq(self._beyond, near, far, xtol=self.profile.family.accuracy * far)
+                return brentq(
+                    self._beyond, near, far, xtol=self.profile.family.estimator.accuracy * far
+                )
             # Far out, a profile that has levelled off inside the interval sets no limit.
             distant = far > (4 if self.by_ratio else max(4 * self.scale.unit, 20 * self.error))
             level = distant and self._beyond(far) - self._beyond(near) < 0.01
@@ -129,7 +126,9 @@ class _LimitSearch:
         self.tried: dict[float, Maximum] = {
             near: Maximum(profile.points, profile.peak, np.array([True]))
         }
-        slack = max(5 * profile.family.accuracy, 1e-3)  # more than a true root is missed by
+        slack = max(
+            5 * profile.family.estimator.accuracy, 1e-3
+        )  # more than a true root is missed by
         for _ in range(_ATTEMPTS):
             if (root := self._crossing(near, far)) is None:
                 return 0.0 if sign < 0 and self.scale.positive else sign * math.inf

@@ -10,11 +10,24 @@ import numpy as np
 from scipy.special import stdtrit
 
 from gdt.criteria import VOptimality
-from gdt.lab.models.base import Model, Scale
+from gdt.lab.models.base import Model
 from gdt.lab.models.maximum import Maximum, maximise_along
+from gdt.lab.models.parameters import Scale
 from gdt.special import Values
 
 LIFE = "quantile"
+
+
+def life_if_any(threshold: float | None, p: float, fixed_level: bool) -> VOptimality | None:
+    """The lifetime quantile to report on, if there is a threshold."""
+    if threshold is None:
+        return None
+    return VOptimality(threshold=threshold, p=p, fixed_level=fixed_level)
+
+
+def measuring(life: VOptimality | None, family: Model, at: Model) -> Model:
+    """The family, as it measures the life's threshold about one of its members."""
+    return family.quantiles.anchored(at) if life and life.fixed_level else family
 
 
 def estimates(model: Model, life: VOptimality | None) -> dict[str, Values]:
@@ -75,7 +88,7 @@ class Profile:
 
     @cached_property
     def _fits(self) -> Model:
-        return self.family.at(self.points)
+        return self.family.estimator.model.at(self.points)
 
     @cached_property
     def peak(self) -> np.ndarray:
@@ -88,13 +101,15 @@ class Profile:
         The usual drop, z²/2, is too small in a small test. This one tends to it, and is exact
         for the mean of N normal readings.
         """
-        size = np.maximum(self._fits.replicates(self.data, name), 2)
+        size = np.maximum(self._fits.estimator.replicates(self.data, name), 2)
         t = stdtrit(size - 1, (1 - self.level) / 2)
         return self.peak - size / 2 * np.log1p(t * t / (size - 1))
 
     def index(self, name: str) -> int:
         """The place of the parameter that is no longer free when this quantity is held."""
-        return list(self.family.scales).index(self.family.pace if name == LIFE else name)
+        return list(self.family.scales).index(
+            self.family.quantiles.drift_parameter if name == LIFE else name
+        )
 
     def best_at(
         self, name: str, value: float, start: np.ndarray, runs: np.ndarray, axes: Values = None
@@ -103,7 +118,7 @@ class Profile:
 
         Given the others' `axes`, each a standard error long, one run is searched along those.
         """
-        family, life, index = self.family, self.life, self.index(name)
+        family, life, index = self.family.estimator.model, self.life, self.index(name)
         scale = list(family.scales.values())[index]
         held = self.points[0, index] if name == LIFE else scale.place(value)
         chart = _Coordinates(family.scales, index, bent=axes is None)
@@ -111,7 +126,7 @@ class Profile:
         def models(others: np.ndarray) -> Model:
             found = family.at(chart.points(np.insert(others, index, held, axis=-1)))
             if life and name == LIFE:
-                return found.with_quantile(value, life.threshold, life.p)
+                return found.quantiles.with_life(value, life.threshold, life.p)
             return found
 
         def loglik(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -119,7 +134,7 @@ class Profile:
 
         others = np.delete(chart.coordinates(start), index, axis=1)
         best = (
-            family.search(loglik, others, 1e-8)
+            family.estimator.search(loglik, others, 1e-8)
             if axes is None
             else maximise_along(loglik, others, axes)
         )

@@ -8,15 +8,16 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from gdt.criteria import VOptimality, fisher_information, life_if_any
+from gdt.criteria import VOptimality, fisher_information
 from gdt.design import Design, require_design
-from gdt.errors import FitWarning, bad, positive, probability, say, switch, whole
+from gdt.errors import MOST_READINGS, FitWarning, bad, positive, probability, say, switch, whole
 from gdt.lab.inference.performance import Performance, Simulation
-from gdt.lab.inference.profile import Profile, estimates, variances
+from gdt.lab.inference.profile import Profile, estimates, life_if_any, measuring, variances
 from gdt.lab.models.base import Model
 from gdt.lab.models.gauge.gauges import as_fitted, checked_resolution, through_gauge
 from gdt.lab.models.sample import Sample
-from gdt.lab.models.schedule import MOST_READINGS
+from gdt.lab.models.schedule import reading_count
+from gdt.process import Process
 from gdt.progress import working
 from gdt.special import invert
 
@@ -24,7 +25,7 @@ _TOO_LARGE = 1e100  # an estimate whose square could not be added up
 
 
 def simulate(
-    process: Model,
+    process: Process,
     design: Design,
     *,
     threshold: float | None = None,
@@ -99,10 +100,10 @@ def simulate(
     )
     if rounded and censor_below is None:
         model = as_fitted(model, blank)
-    model = life._tied(model, model) if life else model
-    if design._readings < (least := model.fewest_readings):
+    model = measuring(life, model, model)
+    if reading_count(design) < (least := model.design_rules.fewest_readings):
         raise ValueError(f"The design has too few readings to refit; give from {least} up.")
-    model.require_enough(design)
+    model.design_rules.require_enough(design)
     covariance = invert(fisher_information(model, design))[0]
     if np.isnan(covariance).any():
         raise ValueError(
@@ -114,7 +115,7 @@ def simulate(
     values = {name: np.full(runs, np.nan) for name in truth}
     covered = dict.fromkeys(truth, 0)
     with working("Simulating", anywhere=True) if progress is True else nullcontext():
-        for batch in blank.batches(runs, model.effort):
+        for batch in blank.batches(runs, model.estimator.relative_cost):
             with working(f"run {batch.start:,} of {runs:,}") if progress is True else nullcontext():
                 sample = model.draw(rng, blank, len(batch))
                 fitted, found, held = _refit(model, sample, life, level)
@@ -139,7 +140,7 @@ def _refit(
 ) -> tuple[np.ndarray, dict[str, np.ndarray], dict[str, np.ndarray]]:
     """The runs that have finite estimates, those estimates, and whose intervals hold the truth."""
     data = model.reduce(sample)
-    points = model.estimate(data)
+    points = model.estimator.estimate(data)
     found = {name: value[:, 0] for name, value in estimates(model.at(points), life).items()}
     good = np.flatnonzero(np.all([np.abs(x) < _TOO_LARGE for x in found.values()], axis=0))
     held = Profile(model, data[good], points[good], level, life).covers(model)

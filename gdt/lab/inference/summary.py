@@ -1,41 +1,34 @@
-"""A fit in words, and what it says beside the units that were tested."""
+"""A fit in words: its table, and its warnings."""
 
 from __future__ import annotations
 
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import ndtri
 
 from gdt.criteria import VOptimality
 from gdt.design import stress_in_words
-from gdt.display import number, share
+from gdt.display import share
+from gdt.lab.inference import choice
 from gdt.lab.inference.diagnostics import advice
+from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.intervals import Interval
-from gdt.lab.models.gauge import gauges as gauge
-from gdt.lab.readings import Readings
-from gdt.likelihood import observed
-
-if TYPE_CHECKING:
-    from gdt.lab.inference.result import Fit
+from gdt.lab.inference.profile import LIFE
+from gdt.lab.inference.units import failures, on_file_clock, unequal_starts
+from gdt.lab.models.gauge import gauges
 
 _MOST_FACTORS = 8
-_UNEQUAL = 1.2  # the ratio of lives from which unequal starts matter
 
 
-def rows(fit: Fit, life: VOptimality | None, level: float) -> list[tuple[str, str]]:
+def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[str, str]]:
     """The rows of `Fit.summary`."""
-    links, named = fit.process.links, fit.process.coefficients.items()
+    links, named = fit.process.stress.links, fit.process.stress.coefficients.items()
     labels = {name: "activation energy, eV" for name, link in named if link.name == "arrhenius"}
-    shown = [(labels.get(name, name), x) for name, x in fit.intervals(level=level).items()]
-    factors = list(fit.acceleration_factors(level=level).items())
+    shown = [(labels.get(name, name), x) for name, x in fit.intervals(level).items()]
+    factors = list(fit.acceleration_factors(level).items())
     for levels, factor in factors[:: 1 + (len(factors) - 1) // _MOST_FACTORS or 1]:
         shown.append((f"factor at {stress_in_words(levels)}", factor))
     if life:
         name = f"{100 * life.p:g}% life{' in use' * bool(links)}"
-        shown.append((name, fit.quantile(**asdict(life), level=level)))
+        shown.append((name, fit.interval(LIFE, level, life)))
     found = [(name, _in_words(interval, level)) for name, interval in shown]
     if life and (ends := on_file_clock(fit, shown[-1][1].estimate)):
         times = " to ".join(dict.fromkeys(f"{time:.5g}" for time in ends))
@@ -51,13 +44,23 @@ def rows(fit: Fit, life: VOptimality | None, level: float) -> list[tuple[str, st
         counted = f"{seen['failed']:,} of {seen['units']:,} units ({share(seen['observed'])}{how})"
         expected = f"the fit expects {share(seen['fitted'])}"
         found.append(("failed", f"{counted} by time {seen['time']:.6g}; {expected}"))
-    found += advice.findings(fit.checks, fit._model, fit.data)
+    found += advice.findings(fit.checks, fit.model, fit.data)
     found += [
         ("log-likelihood", f"{fit.log_likelihood:.2f}"),
         ("increments", f"{fit.increments:,}"),
     ]
-    found += gauge.in_a_fit(fit._model, fit.censored)
-    return found + [("warning", message) for message in fit._cautions(life)]
+    found += gauges.in_a_fit(fit.model, fit.censored)
+    return found + [("warning", message) for message in warnings(fit, life)]
+
+
+def warnings(fit: Estimation, life: VOptimality | None) -> tuple[str, ...]:
+    """What is wrong with the model, and what other models and unequal starts make of the life."""
+    rivals = [*fit.candidates[1:], *map(fit.in_form, choice.rivals(fit, life is not None))]
+    return (
+        *advice.warnings(fit.checks, fit.model, fit.data, fit.interval),
+        *choice.advice(fit, [rival for rival in rivals if rival], life),
+        *unequal_starts(fit, life),
+    )
 
 
 def _in_words(interval: Interval, level: float) -> str:
@@ -70,65 +73,3 @@ def _in_words(interval: Interval, level: float) -> str:
     if low == -np.inf:
         return f"under {high:.4g} ({confidence}), with no lower limit; taken as {value:.3g}"
     return f"{value:.5g} ({confidence} {low:.4g} to {high:.4g})"
-
-
-def on_file_clock(fit: Fit, life: float) -> list[float] | None:
-    """A life as the file counts time, for the first and last unit to start; None if the same."""
-    origin = np.asarray(getattr(fit.data, "origin", 0))
-    return [life + float(origin.min()), life + float(origin.max())] if origin.any() else None
-
-
-def failures(fit: Fit, threshold: float) -> dict[str, Any] | None:
-    """The observed and the fitted share that had failed by the last reading, if any had."""
-    if not isinstance(fit.data, Readings):
-        return None
-    if fit.data.destructive and gauge.noise_of(fit.process):
-        return None  # one noisy reading does not show whether a unit had failed
-    sample, end = observed(fit.data), fit.data.end
-    past = sample.running(fit.data.increments) >= threshold * (1 - 1e-9)
-    failed_at = np.minimum.reduceat(np.where(past, end, np.inf), sample.first)
-    left_at = np.sort(np.minimum(failed_at, sample.spans.end))
-    times, counts = np.unique(failed_at[np.isfinite(failed_at)], return_counts=True)
-    if not times.size:
-        return None
-    at_risk = left_at.size - np.searchsorted(left_at, times)  # Kaplan and Meier's estimate
-    alike = sample.stress is None and not sample.destructive  # else each unit has its own chance
-    return {
-        "time": float(end.max()),
-        "units": left_at.size,
-        "failed": int(counts.sum()),
-        "observed": float(
-            1 - np.prod(1 - counts / at_risk) if alike else counts.sum() / left_at.size
-        ),
-        "fitted": fit.process.share_failed(sample, threshold),
-    }
-
-
-def unequal_starts(fit: Fit, life: VOptimality | None) -> list[str]:
-    """A warning, if the units start so far apart that a fixed level gives them unlike lives."""
-    if not (life and life.fixed_level and isinstance(fit.data, Readings)):
-        return []
-    starts, process, noise = fit.data.start, fit.process, gauge.noise_of(fit.process)
-    ahead = (starts - starts.mean()) * fit.data.sign
-    if fit.data.destructive:
-        ahead = noise * ndtri((np.arange(200) + 0.5) / 200)
-    elif np.ptp(starts) <= 6 * noise:
-        return []
-    left = np.maximum(life.threshold - ahead, 1e-6 * life.threshold)
-    least, most = (float(process.quantile(x, life.p)) for x in (left.min(), left.max()))
-    if most < _UNEQUAL * least:
-        return []
-    mixed = brentq(lambda t: process.failed_by(t, left).mean() - life.p, least / 2, 2 * most)
-    name = f"the {100 * life.p:g}% life"
-    if fit.data.destructive and mixed > 0.95 * process.quantile(life.threshold, life.p):
-        return []
-    if fit.data.destructive:
-        return [
-            "The life shown is that of units with the common start. If the noise is a real "
-            f"difference between units, and not the gauge's error, {name} is {number(mixed, 3)}."
-        ]
-    return [
-        f"The units start from {starts.min():g} to {starts.max():g}, and the life shown is from "
-        f"their mean. From their own starts {name} is {number(least, 3)} to {number(most, 3)}, "
-        f"and for such a mix of units it is {number(mixed, 3)}."
-    ]

@@ -6,14 +6,27 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from gdt.design import Design, schedules
-from gdt.lab.models.schedule import Groups, Schedule, require_size
-from gdt.lab.readings.data import Marks, Readings
+from gdt.design import Design
+from gdt.errors import require_size
+from gdt.lab.models.schedule import Groups, Schedule, reading_count, schedules
+from gdt.likelihood import IntervalSums
 
 _BATCH = 2**17  # simulated increments in memory at once
+
+
+class Marks(NamedTuple):
+    """What else is known of each reading, in order of unit and time, with time 0 included."""
+
+    repeats: np.ndarray  # how many readings it is the mean of; 0 for a start that was given
+    side: np.ndarray  # −1 or 1 if the wear is only known to be less or more
+    scatter: float = 0.0  # the sum of squares of repeated readings about their means
+    one_start: bool = True  # whether all units start from the same level
+    dropped: int = 0  # readings left out to remove reversals
+    unaged_side: np.ndarray | int = 0  # `side`, for the units that were broken at time 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,26 +50,6 @@ class Sample:
     unaged: np.ndarray = field(default_factory=lambda: np.zeros((1, 0)))  # the same, at time 0
 
     @classmethod
-    def of(cls, readings: Readings) -> Sample:
-        """The one run that was measured."""
-        unit = np.append(0, np.cumsum(readings.unit[1:] != readings.unit[:-1]))
-        marks, floor = readings._marks, np.zeros(unit[-1] + 1)
-        if marks is None:  # the start is exact
-            first = np.searchsorted(unit, np.arange(floor.size))
-            repeats = np.insert(np.ones(unit.size), first, 0)
-            marks = Marks(repeats, 0 * repeats)
-        if readings.direction == "rising" and readings.start.size == floor.size:
-            floor = np.minimum(-readings.start, 0)  # a level of 0, or the start if that is lower
-        found = cls(
-            unit, readings.begin, readings.end, readings.increments[None], None, marks, floor
-        )
-        if readings.destructive:
-            start = float(readings.start.mean())
-            unaged = readings.sign * (readings.unaged[None] - start)
-            found = replace(found, destructive=True, start=start, unaged=unaged)
-        return found if readings.stress is None else replace(found, stress=readings.stress)
-
-    @classmethod
     def blank(cls, design: Design) -> Sample:
         """The intervals of a design, with no run yet."""
         if any(group.units % 1 or group.inspections % 1 for group in design.groups):
@@ -64,7 +57,7 @@ class Sample:
                 "A test cannot have a fraction of a unit or of an inspection; "
                 "give whole numbers, or plan with integer=True."
             )
-        require_size(design._readings, "readings")
+        require_size(reading_count(design), "readings")
         groups = [(units, plan.singly()) for units, plan in schedules(design) if plan.end.any()]
         if not groups:
             raise ValueError("Every unit is broken at time 0, and shows no wear; add later times.")
@@ -80,6 +73,16 @@ class Sample:
             destructive=design.destructive,
             unaged=np.empty((0, int(design.units) - sizes.size)),
         )
+
+    @property
+    def one_group(self) -> bool:
+        """Whether all units are followed through the test under the same conditions."""
+        return self.stress is None and not self.destructive
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether any reading is only a limit, such as "<0.05"."""
+        return self.marks is not None and bool(self.marks.side.any())
 
     @property
     def logs(self) -> np.ndarray:
@@ -121,26 +124,29 @@ class Sample:
     def __len__(self) -> int:
         return len(self.increments)
 
-    def batches(self, runs: int, effort: int = 1) -> Iterator[range]:
+    def batches(self, runs: int, relative_cost: int = 1) -> Iterator[range]:
         """Split a simulation's runs so that its memory is bounded, and its progress steady."""
-        most = max(1, _BATCH // (effort * self.unit.size))
+        most = max(1, _BATCH // (relative_cost * self.unit.size))
         return (range(done, min(done + most, runs)) for done in range(0, runs, most))
 
-    def _groups(self) -> Groups:
-        """Each distinct schedule once. Those of one length are stacked, to be asked at once."""
-        rows = np.column_stack(
-            [self.begin, self.end, *([] if self.stress is None else self.stress.T)]
-        )
-        units = np.split(rows, self.first[1:])
-        stacks = defaultdict(list)
-        for times, count in Counter(unit.tobytes() for unit in units).items():
-            stacks[len(times)].append((count, np.frombuffer(times).reshape(-1, rows.shape[1])))
-        groups: Groups = []
-        for stack in stacks.values():
-            counts, edges = map(np.array, zip(*stack, strict=True))
-            stress = None if self.stress is None else edges[..., 2:]
-            stages = np.ones(edges.shape[1]), edges[..., 0], edges[..., 1]
-            groups.append((counts, Schedule(*stages, stress, self.destructive)))
-        if count := self.unaged.shape[1]:
-            groups.append((count, Schedule.ending(np.zeros(1), None, None, True)))
-        return groups
+
+def groups_of(sample: Sample | IntervalSums) -> Groups:
+    """Each distinct schedule once. Those of one length are stacked, to be asked at once."""
+    if isinstance(sample, IntervalSums):  # as if each increment had a unit to itself
+        return [(sample.count, Schedule(np.ones(1), sample.begin[:, None], sample.end[:, None]))]
+    rows = np.column_stack(
+        [sample.begin, sample.end, *([] if sample.stress is None else sample.stress.T)]
+    )
+    units = np.split(rows, sample.first[1:])
+    stacks = defaultdict(list)
+    for times, count in Counter(unit.tobytes() for unit in units).items():
+        stacks[len(times)].append((count, np.frombuffer(times).reshape(-1, rows.shape[1])))
+    groups: Groups = []
+    for stack in stacks.values():
+        counts, edges = map(np.array, zip(*stack, strict=True))
+        stress = None if sample.stress is None else edges[..., 2:]
+        stages = np.ones(edges.shape[1]), edges[..., 0], edges[..., 1]
+        groups.append((counts, Schedule(*stages, stress, sample.destructive)))
+    if count := sample.unaged.shape[1]:
+        groups.append((count, Schedule.ending(np.zeros(1), None, None, True)))
+    return groups

@@ -2,37 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gdt.errors import numbers, say
-
-MOST_READINGS = 10**7
-
-
-def require_size(count: float, what: str, most: int = MOST_READINGS) -> None:
-    """The one guard on size: refuse to spell out more values than memory or a file should hold."""
-    if count > most:
-        cause = f"{count:,.15g} {what} are too many to list or simulate (the most is {most:,})"
-        raise ValueError(say(f"{cause}; raise `min_interval`, or use fewer units."))
-
-
-def checked_times(times: ArrayLike) -> np.ndarray:
-    """Inspection times as an array that is finite and rises strictly from above 0."""
-    values = numbers("times", times)
-    back = np.flatnonzero(np.diff(values.ravel()) <= 0)
-    if values.ndim != 1 or values.size == 0 or not np.isfinite(values).all():
-        fault = "must be a list of one or more finite numbers; check its entries"
-    elif values[0] <= 0:
-        fault = f"starts at {values[0]:g}; list only the inspections after time 0"
-    elif back.size:
-        before, after = values[back[0] : back[0] + 2]
-        fault = f"has {after:g} after {before:g}; list each time once, in order"
-    else:
-        return values
-    raise ValueError(say(f"`times` {fault}."))
+from gdt.design import Design, require_design, require_whole_inspections
 
 
 class Schedule(NamedTuple):
@@ -70,12 +46,7 @@ class Schedule(NamedTuple):
         """The beginning and the end of every interval."""
         if (self.counts == 1).all():
             return self.begin, self.end
-        if (self.counts % 1).any():
-            raise ValueError(
-                f"A design with {self.counts.sum():.4g} inspections has no list of times; "
-                "give a whole number of inspections, or plan with integer=True."
-            )
-        require_size(self.counts.sum(), "inspection times")
+        require_whole_inspections(self.counts.sum())
         counts = self.counts.astype(int)
         stage = np.repeat(np.arange(counts.size), counts)
         left = np.cumsum(counts)[stage] - np.arange(stage.size)  # intervals until the stage ends
@@ -97,3 +68,31 @@ class Intervals(Protocol):
     def end(self) -> np.ndarray: ...
     @property
     def stress(self) -> np.ndarray | None: ...
+
+
+def schedules(design: Design) -> Groups:
+    """A design's groups, as a model takes them."""
+    require_design(design)
+    found = []
+    for group in design.groups:
+        count, end = np.array(group.stages, dtype=float).T
+        stress = np.array(group.stage_levels) if group.stage_levels else None
+        found.append((group.units, Schedule.ending(end, count, stress, design.destructive)))
+    return found
+
+
+def reading_count(design: Design) -> int:
+    """How many readings a design takes, with any fractions rounded up."""
+    return sum(math.ceil(group.units) * math.ceil(group.inspections) for group in design.groups)
+
+
+def shortest_wait(design: Design) -> float:
+    """The least time between two visits."""
+    if len(design.groups) > 1:
+        return float(np.diff(np.union1d(0, design.times)).min())
+    return min(length for _, length in design.blocks)
+
+
+def ages_seen(design: Design) -> float:
+    """At how many times the path is seen: in one unit or, if a reading destroys it, in several."""
+    return design.visits if design.destructive else design.inspections

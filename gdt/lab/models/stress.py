@@ -5,14 +5,18 @@ On the clock, a unit feels time t as the exposure ∫A dt. On the size, its wear
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from gdt.design import Design
 from gdt.errors import finite, require_among, say
-from gdt.lab.models.schedule import Intervals
+from gdt.lab.models.schedule import Intervals, Schedule
 from gdt.special import Values
+
+if TYPE_CHECKING:
+    from gdt.lab.models.base import Model
+    from gdt.lab.models.sample import Sample
 
 LINKS, PLACES = ("arrhenius", "power", "exponential"), ("clock", "size")
 _KELVIN, _PER_EV = 273.15, 11604.518  # the second is 1 over Boltzmann's constant, in K/eV
@@ -50,6 +54,54 @@ class Link(NamedTuple):
                 raise ValueError(say(f"{fault}, which a power link cannot take; {remedy}."))
 
 
+class Stress:
+    """How stress acts on a model: by default on the time scale, as a cumulative exposure."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    @property
+    def coefficients(self) -> dict[str, Link]:
+        """The link of each stress that accelerates the wear, by the name of its coefficient."""
+        return {name: scale.link for name, scale in self.model.scales.items() if scale.link}
+
+    @property
+    def links(self) -> tuple[Link, ...]:
+        """The same links, in order."""
+        return tuple(self.coefficients.values())
+
+    @property
+    def place(self) -> str | None:
+        """What stress acts on, if `gdt.fit` takes that as `stress_on`. A sheet then records it."""
+        return None
+
+    def log_factor(self, levels: np.ndarray | None) -> Values:
+        """log A at these levels."""
+        if levels is None:
+            return 0.0
+        values, pairs = self.model.values, enumerate(self.coefficients.items())
+        return sum((values[c] * link.scaled(levels[..., i]) for i, (c, link) in pairs), 0.0)
+
+    def exposure(self, rows: Intervals) -> tuple[Values, Values]:
+        """When each interval begins and ends, as the unit feels time."""
+        return exposure(rows, np.exp(self.log_factor(rows.stress)))
+
+    def life_at(self, levels: np.ndarray, threshold: float, p: float) -> Values:
+        """ξ_p for units that are held at these levels."""
+        return self.model.quantile(threshold, p) / np.exp(self.log_factor(levels))
+
+    def wear_under(self, schedule: Schedule) -> tuple[str, Values]:
+        """The typical wear at the end of each stage of a schedule, and its name."""
+        return self.model.quantiles.typical_wear(self.exposure(schedule)[1])
+
+    def share_failed(self, sample: Sample, threshold: float) -> float:
+        """The share of a sample's units that should have failed by its end."""
+        if sample.one_group:
+            return float(self.model.failed_by(sample.end.max(), threshold))
+        ages = np.maximum.reduceat(self.exposure(sample)[1], sample.first)  # at each last reading
+        return float(self.model.failed_by(ages, threshold).mean())
+
+
 def listed(value: Any) -> tuple[Any, ...]:
     """An option that has a value for each stress, as a tuple."""
     return () if value is None else tuple(np.array(value, dtype=object, ndmin=1))
@@ -83,10 +135,10 @@ def require_levels(links: tuple[Link, ...], levels: np.ndarray, argument: str) -
 
 def require_suited(links: tuple[Link, ...], design: Design) -> None:
     """Refuse a design whose stresses are not those of these links."""
-    if (count := design._levels.shape[1]) != len(links):
+    if (count := design.levels.shape[1]) != len(links):
         found = f"The design has {count} stress{'es' * (count != 1)} and the process {len(links)}"
         raise ValueError(say(f"{found}; give each an `acceleration` and its `stress_levels`."))
-    for link, column in zip(links, design._levels.T, strict=True):
+    for link, column in zip(links, design.levels.T, strict=True):
         link.require_possible(column, "stress_levels")
 
 

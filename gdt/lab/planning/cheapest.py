@@ -72,6 +72,6 @@ def _first_guess(problem: Problem, wanted: float, plain: bool) -> float | None:
     with suppress(NoOptimumError):
         if problem.uncertainty:
             return least_budget(problem.but(uncertainty=None), wanted).cost
-        if problem.schedule == "aperiodic" and plain and not problem.model.stationary:
+        if problem.schedule == "aperiodic" and plain and not problem.model.design_rules.stationary:
             return least_budget(problem.but(schedule="periodic"), wanted).cost
     return None

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from gdt.criteria import VOptimality
 from gdt.design import Design
 from gdt.display import number, share
-from gdt.lab.inference.intervals import z_value
 from gdt.lab.models.base import Model
+from gdt.lab.models.special import z_value
 
 
 @dataclass(frozen=True)

@@ -2,119 +2,39 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
 import numpy as np
 
-from gdt.costs import Costs
-from gdt.criteria import Criterion
-from gdt.design import Design, schedules
-from gdt.errors import DesignWarning, say
-from gdt.lab.models.base import Model, require_model
+from gdt.design import Design
+from gdt.errors import say
+from gdt.lab.models.base import Model
+from gdt.lab.models.gamma.process import follows_theorem_4_1
+from gdt.lab.models.schedule import reading_count, schedules
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.search.layout import DesignSpace, Layout
 from gdt.lab.planning.search.local_search import best_layout, finished, retuned
 from gdt.lab.planning.search.loss import DesignLoss
 from gdt.lab.planning.search.moves import MOST_PLACED
+from gdt.lab.planning.spread_objective import SpreadObjective
 from gdt.lab.planning.two_levels import best_two_levels
-from gdt.lab.planning.uncertainty import OnAverage, WorstCase
-from gdt.plan import Plan
+from gdt.plan import Plan, too_few
+from gdt.process import is_the_papers
 from gdt.progress import working
+from gdt.theorems.objective import Objective
 from gdt.theorems.optimum import NUMERICAL, Optimum, proved_optimum
+
+# Changes in the log of the budget:
+_SAME_SIZE = 0.02  # hardly changes the best size of a case, which only sets a standard
+_SIMILAR = 0.3  # leaves the last answer a good start
 
 # For each case, the last budget searched, and its answer.
 Earlier = dict[int | None, tuple[float, Layout]]
 
 
-def optimal_plan(
-    process: Model,
-    criterion: Criterion,
-    costs: Costs,
-    *,
-    min_interval: float,
-    schedule: str = "aperiodic",
-    integer: bool = False,
-    max_units: float | None = None,
-    max_duration: float | None = None,
-    resolution: float | None = None,
-    uncertainty: OnAverage | WorstCase | None = None,
-    time_step: float | None = None,
-    stress_range: Any = None,
-    max_chambers: int | None = None,
-    destructive: bool | None = None,
-    compromise: bool = False,
-) -> Plan:
-    """The design that makes the criterion smallest within the budget.
-
-    The paper's problem is solved through its theorems, or exactly in whole numbers. A gauge
-    resolution, noise, a curved path or unsure parameters call for a numerical search instead.
-    Where units differ, whole-number plans on a straight path are still exact, and every plan has
-    at least 3 units and 2 inspections.
-
-    Parameters
-    ----------
-    process
-        The planning values of the wear, from a pilot or from experience.
-    criterion
-        `DOptimality()`, `AOptimality()` or `VOptimality(threshold=..., p=...)`.
-    costs
-        Prices and budget.
-    min_interval
-        The shortest wait between inspections, Δt.
-    schedule
-        "aperiodic" places the inspections freely (type II); "periodic" spaces them equally
-        (type I). Broken units then get some of the first few multiples of one interval.
-    integer
-        True asks for whole units and inspections. A curved path always has whole inspections,
-        and a plan with groups or a `time_step` always has both whole.
-    max_units, max_duration
-        The places in the chamber, and the deadline.
-    resolution
-        The gauge's resolution; an increment below it counts as censored.
-    uncertainty
-        `OnAverage(...)` or `WorstCase(...)`, to allow for error in the planning values.
-    time_step
-        Every inspection is at a whole multiple of this, such as 24 for whole days.
-    stress_range
-        (lowest, highest) level of an accelerated test, or such a pair for each stress. Each group
-        gets a round level in it, and all groups share their times.
-    max_chambers
-        The most levels that can run at once. With 1, the stress is stepped up during the test.
-    destructive
-        A reading destroys the unit. By default, true if the start is estimated or, in `plan_test`,
-        the pilot was destructive. An unknown start puts at least two units at time 0.
-    compromise
-        Add a middle time, and under stress a middle level, so that the test can check its path
-        and its link. Each of three levels, and a middle time at which units are broken, gets a
-        fifth of the units or more. The levels of one stress span a fifth of its range or more.
-
-    Raises
-    ------
-    NoOptimumError
-        If the budget buys no test, or nothing bounds the test.
-
-    Warns
-    -----
-    DesignWarning
-        If the best design has too few readings to fit, or as many inspections as the search on
-        a curved path can handle.
-
-    Examples
-    --------
-    >>> import gdt
-    >>> process = gdt.GammaProcess(alpha=0.065, gamma=-0.77)
-    >>> costs = gdt.Costs(unit=0.03, inspection=0.0019, time=0.0027, budget=1)
-    >>> plan = gdt.optimal_plan(process, gdt.DOptimality(), costs, min_interval=5)
-    >>> print(f"n = {plan.design.units:.1f}, T = {plan.design.duration:.1f}, case {plan.case}")
-    n = 10.9, T = 122.5, case 3
-    """
-    options = dict(locals())
-    require_model(options.pop("process"))
-    plan = solve(Problem(source=process, **options))
-    for message in plan.warnings:
-        warnings.warn(message, DesignWarning, stacklevel=2)
-    return plan
+def plan_from(arguments: dict[str, Any]) -> Plan:
+    """The lab's side of the door in `gdt.optimal_plan`."""
+    return solve(Problem(**arguments))
 
 
 @working("Planning")
@@ -126,10 +46,14 @@ def solve(problem: Problem, earlier: Earlier | None = None) -> Plan:
     def search(loss: DesignLoss, case: int | None) -> Design:
         searched_at, layout = earlier.get(case, (np.inf, None))
         change = abs(np.log(searched_at / costs.budget))
-        # A case only sets a standard, and another 2% of budget hardly changes its best size.
-        if layout and case is not None and change < 0.02 and (same := retuned(loss, space, layout)):
+        if (
+            layout
+            and case is not None
+            and change < _SAME_SIZE
+            and (same := retuned(loss, space, layout))
+        ):
             return finished(loss, same)
-        layout = best_layout(loss, space, layout if change < 0.3 else None)
+        layout = best_layout(loss, space, layout if change < _SIMILAR else None)
         earlier[case] = costs.budget, layout
         return finished(loss, layout)
 
@@ -145,7 +69,10 @@ def solve(problem: Problem, earlier: Earlier | None = None) -> Plan:
         found = best_for(problem.model)
     else:
         # The cases only steer the search, so they are all judged as it judges them.
-        models, weights = [model.quick() for model in problem.cases[0]], problem.cases[1]
+        models, weights = (
+            [model.design_rules.approximate() for model in problem.cases[0]],
+            problem.cases[1],
+        )
         best = np.ones(len(models))
         for case, model in enumerate(models if weights is None else ()):
             with working(f"case {case + 1} of {len(models)}"):
@@ -155,40 +82,29 @@ def solve(problem: Problem, earlier: Earlier | None = None) -> Plan:
             values = [criterion.value(model, found.design) for model in models]
             worst = min(float((best / values).min()), 1.0)
 
-    cost = costs.of(found.design)
-    return Plan(
-        **found._asdict(),
-        cost=costs.budget if abs(cost / costs.budget - 1) < 1e-10 else cost,
-        numerical=found.method == NUMERICAL,
-        worst_efficiency=worst,
-        process=problem.process,
-        criterion=criterion,
-        costs=costs,
-        schedule=problem.schedule,
-        resolution=problem.resolution,
-        warnings=_warnings(problem.model, found.design),
+    warnings = _warnings(problem.model, found.design)
+    return problem.plan(
+        found, worst_efficiency=worst, resolution=problem.resolution, warnings=warnings
     )
 
 
 def _by_closed_form(model: Model, problem: Problem, space: DesignSpace) -> Optimum | None:
     """None where the test or the model is not one that `theorems/` covers."""
     criterion, limits = problem.criterion, space.limits
-    if space.plain:
-        return proved_optimum(model, criterion, limits, problem.schedule, space.whole_counts)
-    if len(space.stress_ranges) == 1 and not (
-        space.stepped or space.destructive or space.compromise
-    ):
-        return best_two_levels(
-            model, criterion, limits, space.periodic, space.stress_ranges[0].settings()
-        )
+    if space.plain and follows_theorem_4_1(model):
+        objective = (Objective if is_the_papers(model) else SpreadObjective).of(model, criterion)
+        return proved_optimum(objective, limits, problem.schedule, space.whole_counts)
+    if space.two_constant_levels:
+        settings = space.stress_ranges[0].settings()
+        return best_two_levels(model, criterion, limits, space.periodic, settings)
     return None
 
 
 def _warnings(model: Model, design: Design) -> tuple[str, ...]:
-    if (readings := design._readings) < model.fewest_readings:
+    if (readings := reading_count(design)) < model.design_rules.fewest_readings:
         fault = "is a single observation" if readings == 1 else "has fewer readings than parameters"
-        return (f"The best plan {fault}, so no fit is possible; raise the budget or the limits.",)
-    if design.inspections == MOST_PLACED and not model.stationary:
+        return (too_few(fault),)
+    if design.inspections == MOST_PLACED and not model.design_rules.stationary:
         fault = f"The search stops at {MOST_PLACED} inspections, and more might be better"
         return (say(f"{fault}; raise `min_interval` to plan within that number."),)
-    return tuple(x for _, each in schedules(design) for x in model.cautions(each))[:1]
+    return tuple(x for _, each in schedules(design) for x in model.design_rules.cautions(each))[:1]

@@ -12,7 +12,7 @@ from typing import ClassVar
 import numpy as np
 
 from gdt.criteria import OUT_OF_RANGE, Criterion
-from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.gamma.spread import delta_of, total_information
 from gdt.special import Values
 
@@ -29,10 +29,10 @@ class SpreadObjective:
     monotone: ClassVar[bool] = False
 
     @classmethod
-    def of(cls, process: GammaProcess, criterion: Criterion) -> SpreadObjective:
+    def of(cls, process: ExtendedGammaProcess, criterion: Criterion) -> SpreadObjective:
         spread, contrasts = (
             delta_of(process.unit_spread) ** -0.5,
-            criterion._contrasts(process),
+            criterion.contrasts(process),
         )
         jacobian = np.array([process.alpha, 1, -spread / 2])
         return cls(

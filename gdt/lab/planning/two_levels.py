@@ -15,7 +15,7 @@ import numpy as np
 from gdt.criteria import Criterion
 from gdt.design import Design
 from gdt.lab.models.base import Model
-from gdt.lab.models.gamma.process import GammaProcess, is_the_papers_at_each_level
+from gdt.lab.models.gamma.process import ExtendedGammaProcess, is_the_papers_at_each_level
 from gdt.special import Values, q
 from gdt.theorems.constraints import Constraints, round_down
 from gdt.theorems.optimum import NUMERICAL, Optimum
@@ -40,7 +40,7 @@ def best_two_levels(
     """The best design at two of these settings; None where the general search is needed."""
     if limits.time_step or limits.chamber >= 1 or not is_the_papers_at_each_level(model):
         return None
-    if settings[0] < model.links[0].use < settings[-1]:
+    if settings[0] < model.stress.links[0].use < settings[-1]:
         return None
     search = _Search(model, criterion, limits.with_chambers(2), periodic, settings)
     return search.run() if search.most_units >= 2 else None
@@ -49,7 +49,7 @@ def best_two_levels(
 class _Search:
     def __init__(
         self,
-        process: GammaProcess,
+        process: ExtendedGammaProcess,
         criterion: Criterion,
         limits: Constraints,
         periodic: bool,
@@ -58,11 +58,11 @@ class _Search:
         self.limits, self.periodic, self.settings = limits, periodic, settings
         self.step, self.clock = self.limits.min_interval, process.stress_on == "clock"
         self.most_units = round_down(self.limits.units(1.0, self.step))
-        self.x = process.links[0].scaled(self.settings)
+        self.x = process.stress.links[0].scaled(self.settings)
         log_factors = np.clip(process.acceleration[0] * self.x, -200, 200)
         self.alpha, self.alphas = process.alpha, process.alpha * np.exp(log_factors * self.clock)
         self.q_short = q(self.alphas * self.step)
-        contrasts = criterion._contrasts(process)
+        contrasts = criterion.contrasts(process)
         self.contrasts = None if contrasts is None else contrasts * [process.alpha, 1, 1]
 
     def stages(self, at: Grids, spent: Values = 1.0) -> tuple[Values, Values, Values]:
@@ -162,7 +162,7 @@ class _Search:
         end = min(short * self.step + free * length, self.limits.max_duration)
         groups = (at.units - at.high_units, at.low), (at.high_units, at.high)
         return Design.from_groups(
-            Design._from_stages(n, [(short, short * self.step), (free, end)], self.settings[level])
+            Design.from_stages(n, [(short, short * self.step), (free, end)], self.settings[level])
             for n, level in groups
         )
 

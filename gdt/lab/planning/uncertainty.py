@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gdt.errors import finite, numbers, positive, require, say
-from gdt.lab.inference.result import Fit
 from gdt.lab.models.base import Model
 
 Range = tuple[float, float]
@@ -55,8 +54,11 @@ class OnAverage:
             )
         object.__setattr__(self, "covariance", matrix)
 
-    def _scenarios(self, process: Model) -> tuple[list[Model], np.ndarray | None]:
-        """The processes, and their weights."""
+    def scenarios(self, process: Model) -> tuple[list[Model], np.ndarray | None]:
+        """The processes, and their weights.
+
+        :meta private:
+        """
         centre, matrix = process.point(), np.asarray(self.covariance)
         if len(matrix) != centre.size:
             raise ValueError(
@@ -146,27 +148,14 @@ class WorstCase:
         ranges = self.acceleration if several else [self.acceleration]
         return [_checked("acceleration", ends) for ends in ranges]
 
-    @classmethod
-    def _of(cls, fit: Fit, level: float, given: dict[str, Any]) -> WorstCase:
-        """The ranges given, and the pilot's intervals for the other parameters."""
-        typed, others = cls(**given)._ranges(fit.process) if given else {}, {}
-        for name, scale in fit._family.scales.items():
-            if name in typed or scale.of_gauge:
-                continue
-            _, low, high = fit._interval(name, level, None)
-            at_zero = scale.positive and not scale.may_be_zero and low == 0
-            if at_zero or not np.isfinite([low, high]).all():
-                name = "acceleration" if scale.link else name
-                fault = f"The pilot leaves {name} without a limit, so there is no worst case"
-                raise ValueError(say(f"{fault}; add `{name}_range`, with the values you believe."))
-            others[name] = low, high
-        return cls(**given, others=others)
+    def ranges(self, process: Model) -> dict[str, Range]:
+        """Each range, by the name that the process has for its parameter.
 
-    def _ranges(self, process: Model) -> dict[str, Range]:
-        """Each range, by the name that the process has for its parameter."""
+        :meta private:
+        """
         given, others = self._by_keyword(), self.others or {}
         if given.pop("acceleration", None) is not None:
-            names, ranges = process.coefficients, self._of_stresses()
+            names, ranges = process.stress.coefficients, self._of_stresses()
             if len(names) != len(ranges):
                 fault = f"The process has {len(names)} stress{'es' * (len(names) != 1)}"
                 remedy = "give one for each stress" if names else "leave it out"
@@ -178,14 +167,17 @@ class WorstCase:
             process.require_parameter(name)
         return given | others
 
-    def _scenarios(self, process: Model) -> tuple[list[Model], np.ndarray | None]:
-        """The processes, and None for their weights."""
-        ranges = self._ranges(process)
+    def scenarios(self, process: Model) -> tuple[list[Model], np.ndarray | None]:
+        """The processes, and None for their weights.
+
+        :meta private:
+        """
+        ranges = self.ranges(process)
         process = process.but(**{name: high for name, (_, high) in ranges.items()})
         lows = {name: low for name, (low, _) in ranges.items()}
         for name, scale in process.scales.items():
             if scale.may_be_zero and lows.get(name) == 0:  # at 0 it would leave the model
-                lows[name] = 1e-4 * process._value(name)
+                lows[name] = 1e-4 * process.values[name]
             elif scale.positive and name in lows:
                 positive(name, lows[name])
         low, high = process.but(**lows).point(), process.point()

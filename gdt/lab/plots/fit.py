@@ -11,7 +11,6 @@ from gdt.errors import positive, require
 from gdt.lab.inference.diagnostics.anderson import probabilities
 from gdt.lab.inference.diagnostics.checks import true_paths, unplaced
 from gdt.lab.inference.result import Fit
-from gdt.lab.models.sample import Sample
 from gdt.lab.plots.groups import by_group, life_against_stress
 from gdt.lab.readings import Readings
 from gdt.plots.style import BLUE, GREY, INK, RED, drawing_on
@@ -40,10 +39,12 @@ def paths(fit: Fit, *, threshold: float | None = None, ax: Axes | None = None) -
     """
     readings, process = _readings(fit), fit.process
     threshold = None if threshold is None else positive("threshold", threshold)
-    if readings.stress is not None or readings.destructive:
+    if not readings.sample.one_group:
         return by_group(fit, threshold, ax)
     lines = [np.column_stack(path[1:]) for path in readings.paths()]
-    if smooth := true_paths(fit._model, readings):  # measure both from the estimated true start
+    if smooth := true_paths(
+        fit.estimation.model, readings
+    ):  # measure both from the estimated true start
         lines = [line - path[0] for line, path in zip(lines, smooth, strict=True)]
     picked = _evenly(len(lines), _MOST_PATHS)
     shown = [lines[index] for index in picked]
@@ -51,8 +52,8 @@ def paths(fit: Fit, *, threshold: float | None = None, ax: Axes | None = None) -
     label = "units" if len(shown) == len(lines) else f"{len(shown)} of {len(lines):,} units"
     label = f"{label}: readings and estimated true paths" if smooth else label
     times = readings.end.max() * np.linspace(0.001, 1, 200) ** 2
-    low, high = (process.wear_quantile(times, p) for p in (0.05, 0.95))
-    name, typical = process.typical_wear(times)
+    low, high = (process.quantiles.wear(times, p) for p in (0.05, 0.95))
+    name, typical = process.quantiles.typical_wear(times)
     with drawing_on(ax) as ax:
         ax.fill_between(times, low, high, color=GREY, alpha=0.18, lw=0, label="fitted 90% band")
         ax.add_collection(LineCollection(drawn, colors=BLUE, lw=0.8, alpha=0.7, label=label))
@@ -85,11 +86,11 @@ def probability(fit: Fit, *, ax: Axes | None = None) -> Axes:
     ax : Axes, optional
         Where to draw; by default, a new figure.
     """
-    sample = Sample.of(_readings(fit))
-    fitted = probabilities(fit._model, sample)[0]
+    sample = _readings(fit).sample
+    fitted = probabilities(fit.estimation.model, sample)[0]
     size, rank = fitted.size, _evenly(fitted.size, _MOST_POINTS)
     picked = np.argsort(fitted)[rank]
-    censored = unplaced(fit._model, sample)
+    censored = unplaced(fit.estimation.model, sample)
     measured, hidden = ~censored[picked], censored.sum()
     # The ith smallest of N uniform variables is Beta(i, N + 1 − i).
     low, middle, high = ndtri(betaincinv(rank + 1, size - rank, [[0.025], [0.5], [0.975]]))

@@ -12,10 +12,10 @@ from scipy.optimize import approx_fprime
 from gdt.criteria import VOptimality
 from gdt.design import stress_in_words
 from gdt.errors import require, say
-from gdt.lab.inference.intervals import z_value
+from gdt.lab.inference.data import observed
 from gdt.lab.inference.result import Fit
 from gdt.lab.models.schedule import Schedule
-from gdt.likelihood import observed
+from gdt.lab.models.special import z_value
 from gdt.plots.style import INK, RED, colour, dashes, drawing_on
 
 _MOST_PATHS, _MOST_NAMED = 200, 8
@@ -49,7 +49,7 @@ def by_group(fit: Fit, threshold: float | None, ax: Axes | None) -> Axes:
             fine = Schedule(counts, sample.begin[rows], sample.end[rows], held).singly()
             name = ", then ".join(map(stress_in_words, levels[:3]))
             label = (f"fitted at {name}" if levels else "fitted mean") if i < _MOST_NAMED else None
-            path = np.append(0, fine.end), np.append(0, process.wear_under(fine)[1])
+            path = np.append(0, fine.end), np.append(0, process.stress.wear_under(fine)[1])
             ax.plot(*path, color=colour(i), linestyle=dashes(i), linewidth=2.2, label=label)
         if (unaged := sample.unaged.ravel() + behind).size:
             ax.plot(0 * unaged, unaged, ".", color=INK, clip_on=False, label="broken at time 0")
@@ -80,7 +80,7 @@ def life_against_stress(
     require("fit", fit, Fit, "a gdt.fit result")
     if fit.data.stress is None:
         raise ValueError(say("The fit has no stress; read the file with `stress=`."))
-    life, links = VOptimality(threshold=threshold, p=p), fit.process.links
+    life, links = VOptimality(threshold=threshold, p=p), fit.process.stress.links
     names: Any = getattr(fit.data, "stress_names", ())
     tested, use = np.unique(fit.data.stress, axis=0), np.array([link.use for link in links])
     tested = tested[:: 1 + len(tested) // 30]
@@ -107,7 +107,7 @@ def _life_at(fit: Fit, life: VOptimality, levels: np.ndarray) -> tuple[float, fl
     """The life at these levels, and the standard error of its logarithm."""
 
     def log_life(point: np.ndarray) -> float:
-        return np.log(fit.process.moved_to(point).quantile_at(levels, life.threshold, life.p))
+        return np.log(fit.process.moved_to(point).stress.life_at(levels, life.threshold, life.p))
 
     point = fit.process.point()
     gradient = approx_fprime(point, log_life, 1e-6) / fit.process.jacobian()

@@ -6,9 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
-from gdt.design import Design, schedules, stress_in_words
+from gdt.design import Design, stress_in_words
 from gdt.errors import bad
 from gdt.lab.models.base import Model
+from gdt.lab.models.schedule import schedules
 from gdt.lab.reports.wording import size
 from gdt.plots.style import BLUE, INK, RED, colour, dashes, drawing_on
 
@@ -18,7 +19,7 @@ _MOST_MARKS = 200  # in a run of equal intervals; more would merge into a line
 def schedule(process: Model, design: Design, threshold: float | None, ax: Axes | None) -> Axes:
     """Draw a design's inspections on the wear that is expected, with any threshold."""
     with drawing_on(ax) as ax:
-        (_one_group if design._plain else _groups)(process, design, ax)
+        (_one_group if design.is_the_papers else _groups)(process, design, ax)
         if threshold is not None:
             ax.axhline(threshold, color=RED, linestyle="--", label="Failure threshold")
         ax.set(xlabel="Time", ylabel="Wear since the start", title=size(design))
@@ -30,14 +31,14 @@ def schedule(process: Model, design: Design, threshold: float | None, ax: Axes |
 def _one_group(process: Model, design: Design, ax: Axes) -> None:
     """Draw the inspections on the typical path, inside the band that holds 90% of units."""
     time = np.linspace(0, design.duration, 301)[1:]
-    low, high = (process.wear_quantile(time, p) for p in (0.05, 0.95))
-    name, typical = process.typical_wear(time)
+    low, high = (process.quantiles.wear(time, p) for p in (0.05, 0.95))
+    name, typical = process.quantiles.typical_wear(time)
     ((_, stages),) = schedules(design)
     marks = stages._replace(counts=np.minimum(stages.counts, _MOST_MARKS)).intervals()[1]
     marks = marks[np.linspace(0, marks.size - 1, min(marks.size, 5 * _MOST_MARKS)).astype(int)]
     ax.fill_between(time, low, high, color=BLUE, alpha=0.18, lw=0, label="90% of units")
     ax.plot(time, typical, color=BLUE, label=f"{name.capitalize()} wear")
-    wear = process.typical_wear(marks)[1]
+    wear = process.quantiles.typical_wear(marks)[1]
     ax.plot(marks, wear, "o", color=INK, clip_on=False, label="Inspections")
 
 
@@ -45,15 +46,15 @@ def _groups(process: Model, design: Design, ax: Axes) -> None:
     """Draw each chamber's typical path, with the number of units at each reading."""
     chambers: dict[object, list[Design]] = {}
     for group in sorted(design.groups, key=lambda group: not group.duration):
-        key = tuple(group._steps()) if group.duration else next(iter(chambers))
+        key = tuple(group.steps()) if group.duration else next(iter(chambers))
         chambers.setdefault(key, []).append(group)
     marker, reading = ("X", "Units broken") if design.destructive else ("o", "Inspections")
     for i, groups in enumerate(chambers.values()):
         longest = max(groups, key=lambda group: group.duration)
         ((_, plan),) = schedules(longest)
         fine = plan._replace(counts=np.full(plan.counts.size, 60.0)).singly()
-        time, wear = np.append(0, fine.end), np.append(0, process.wear_under(fine)[1])
-        levels = [stress_in_words(row) for _, row in longest._steps()]
+        time, wear = np.append(0, fine.end), np.append(0, process.stress.wear_under(fine)[1])
+        levels = [stress_in_words(row) for _, row in longest.steps()]
         label = f"Stress {', then '.join(levels)}" if levels else "Typical wear"
         units = "" if design.destructive else f": {sum(group.units for group in groups):,} units"
         ax.plot(time, wear, color=colour(i), linestyle=dashes(i), label=label + units)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,20 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from gdt.display import Tabular
 from gdt.errors import bad, finite, numbers, require, require_among, say
+from gdt.lab.models.sample import Marks, Sample
 from gdt.lab.readings.cells import parse
 from gdt.lab.readings.grid import Floats
 from gdt.lab.readings.options import SIGNS, listing, short
-
-
-class Marks(NamedTuple):
-    """What else is known of each reading, in order of unit and time, with time 0 included."""
-
-    repeats: Floats  # how many readings it is the mean of; 0 for a start that was given
-    side: Floats  # −1 or 1 if the wear is only known to be less or more
-    scatter: float = 0.0  # the sum of squares of repeated readings about their means
-    one_start: bool = True  # whether all units start from the same level
-    dropped: int = 0  # readings left out to remove reversals
-    unaged_side: Floats | int = 0  # `side`, for the units that were broken at time 0
 
 
 class Timeline(NamedTuple):
@@ -205,6 +196,35 @@ class Readings(Tabular):
         """Each unit's time 0 on the file's own clock, or 0 if the file has dates."""
         return np.zeros_like(self._timeline.zero) if self._timeline.dates else self._timeline.zero
 
+    @cached_property
+    def sample(self) -> Sample:
+        """The arrays that a model takes.
+
+        :meta private:
+        """
+        unit = np.append(0, np.cumsum(self.unit[1:] != self.unit[:-1]))
+        marks, floor = self._marks, np.zeros(unit[-1] + 1)
+        if marks is None:  # the start is exact
+            first = np.searchsorted(unit, np.arange(floor.size))
+            repeats = np.insert(np.ones(unit.size), first, 0)
+            marks = Marks(repeats, 0 * repeats)
+        if self.direction == "rising" and self.start.size == floor.size:
+            floor = np.minimum(-self.start, 0)  # a level of 0, or the start if that is lower
+        found = Sample(unit, self.begin, self.end, self.increments[None], None, marks, floor)
+        if self.destructive:
+            start = float(self.start.mean())
+            unaged = self.sign * (self.unaged[None] - start)
+            found = replace(found, destructive=True, start=start, unaged=unaged)
+        return found if self.stress is None else replace(found, stress=self.stress)
+
+    @property
+    def fit_options(self) -> dict[str, Any]:
+        """Those of `gdt.fit` that came with the readings: any noise, and a sheet's links.
+
+        :meta private:
+        """
+        return self._planned | {"noise": self.noise}
+
     def paths(self) -> Iterator[tuple[str, Floats, Floats]]:
         """Yield each unit's name, its times and its degradation so far, both from 0."""
         edges = np.searchsorted(self.unit, np.arange(len(self.labels) + 1))
@@ -212,8 +232,11 @@ class Readings(Tabular):
             wear = np.cumsum(self.increments[low:high])
             yield label, np.append(0.0, self.end[low:high]), np.append(0.0, wear)
 
-    def _place(self, unit: int, time: float) -> str:
-        """Name a reading as the file does."""
+    def name_of(self, unit: int, time: float) -> str:
+        """Name a reading as the file does.
+
+        :meta private:
+        """
         moment = self._timeline.moment(self._timeline.when(unit, time))
         return f"unit {short(self.labels[unit])} {moment}"
 

@@ -6,8 +6,9 @@ import warnings
 
 import numpy as np
 
+from gdt.lab.models.sample import Marks
 from gdt.lab.readings import headings
-from gdt.lab.readings.data import Marks, Readings
+from gdt.lab.readings.data import Readings
 from gdt.lab.readings.grid import Floats, Ints
 from gdt.lab.readings.options import (
     DIRECTIONS,

@@ -13,20 +13,22 @@ from gdt.design import Design, require_design
 from gdt.display import share
 from gdt.errors import NoOptimumError, bad, positive, say
 from gdt.lab.inference.result import Fit
-from gdt.lab.models.base import Model
+from gdt.lab.models.schedule import shortest_wait
 from gdt.lab.planning.cheapest import least_budget
-from gdt.lab.planning.problem import Problem, breaks_units
+from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
 from gdt.lab.planning.uncertainty import OnAverage, WorstCase
 from gdt.lab.reports import cautions
+from gdt.lab.reports.pilot import breaks_units, problem_from
 from gdt.lab.reports.report import Report
 from gdt.plan import Plan
+from gdt.process import Process
 from gdt.progress import working
 
 
 @working("Best plan")
 def plan_test(
-    source: Model | Fit,
+    source: Process | Fit,
     criterion: Criterion,
     costs: Costs,
     *,
@@ -68,13 +70,15 @@ def plan_test(
     >>> report.design.units, f"{report.life.precision:.1%}"
     (18, '6.8%')
     """
-    problem = Problem(**locals())
-    return _report_on(problem, solve(problem), f"{criterion.name}-optimal {_kind(problem)} plan")
+    problem = problem_from(**locals())
+    return _report_on(
+        source, problem, solve(problem), f"{criterion.name}-optimal {_kind(problem)} plan"
+    )
 
 
 @working("Cheapest plan")
 def cheapest_plan(
-    source: Model | Fit,
+    source: Process | Fit,
     criterion: Criterion,
     costs: Costs,
     *,
@@ -114,25 +118,25 @@ def cheapest_plan(
         raise ValueError("A precision is that of a lifetime; use criterion V, with a threshold.")
     if positive("precision", precision) >= 1:
         raise bad("precision", precision, "a fraction below 1 (±10% is 0.1)")
-    problem = Problem(
-        source=source, criterion=criterion, costs=costs, min_interval=min_interval, **options
+    problem = problem_from(
+        source, criterion=criterion, costs=costs, min_interval=min_interval, **options
     )
     plan = least_budget(problem, precision)
     heading = f"Cheapest {_kind(problem)} plan for ±{share(precision)}"
-    return _report_on(problem.but(costs=plan.costs), plan, heading)
+    return _report_on(source, problem.but(costs=plan.costs), plan, heading)
 
 
 def _kind(problem: Problem) -> str:
     words = {
         problem.schedule: not problem.destructive or problem.schedule == "periodic",
-        "step-stress" if problem.max_chambers == 1 else "accelerated": problem.process.links,
+        "step-stress" if problem.max_chambers == 1 else "accelerated": problem.process.stress.links,
         "destructive": problem.destructive,
         "compromise": problem.compromise,
     }
     return " ".join(word for word, applies in words.items() if applies)
 
 
-def _report_on(problem: Problem, plan: Plan, heading: str) -> Report:
+def _report_on(source: Process | Fit, problem: Problem, plan: Plan, heading: str) -> Report:
     """Compare a plan with the other schedule's and with any compromise, and gather the cautions."""
     other = compromise = None
     if checking := cautions.about_checking(problem, plan.design):
@@ -153,7 +157,7 @@ def _report_on(problem: Problem, plan: Plan, heading: str) -> Report:
             *plan.warnings,
             *checking,
             *cautions.about_stepping(problem, plan),
-            *cautions.about_running(problem, plan.design),
+            *cautions.about_running(problem, plan.design, source),
         ),
         _problem=problem,
         _heading=heading,
@@ -162,7 +166,7 @@ def _report_on(problem: Problem, plan: Plan, heading: str) -> Report:
 
 @working("Scoring")
 def evaluate(
-    source: Model | Fit,
+    source: Process | Fit,
     criterion: Criterion,
     design: Design,
     costs: Costs | None = None,
@@ -198,8 +202,8 @@ def evaluate(
     if any(group.units % 1 or group.inspections % 1 for group in design.groups):
         raise ValueError("design needs whole units and inspections; give such a gdt.Design.")
     if min_interval is None:
-        min_interval = design._shortest
-    levels = design._levels
+        min_interval = shortest_wait(design)
+    levels = design.levels
     if options.get("stress_range") is None and levels.size and np.ptp(levels, axis=0).all():
         options["stress_range"] = np.column_stack([levels.min(axis=0), levels.max(axis=0)])
     asked = options.get("destructive")
@@ -207,10 +211,10 @@ def evaluate(
         fault = "A reading destroys these units, but the design reads each of them at every time"
         raise ValueError(f"{fault}; make it with Design.equal_split(..., destructive=True).")
     options["destructive"] = design.destructive
-    problem = Problem(
-        source=source, criterion=criterion, costs=costs, min_interval=min_interval, **options
+    problem = problem_from(
+        source, criterion=criterion, costs=costs, min_interval=min_interval, **options
     )
-    problem.model.require_enough(design)
+    problem.model.design_rules.require_enough(design)
     problem.value(design)  # a design that has no score is refused before the search
     return Report(
         design=design,
@@ -218,7 +222,7 @@ def evaluate(
         warnings=(
             *cautions.about_limits(problem, design),
             *cautions.about_checking(problem.but(compromise=False), design),
-            *cautions.about_running(problem, design),
+            *cautions.about_running(problem, design, source),
         ),
         _problem=problem,
         _heading="Your design",

@@ -5,37 +5,44 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import brentq
 
-from gdt.design import Design, schedules
+from gdt.design import Design
 from gdt.display import money, number, share
 from gdt.errors import NoOptimumError, say
+from gdt.lab.inference import summary
 from gdt.lab.inference.result import Fit
+from gdt.lab.models.schedule import reading_count, schedules, shortest_wait
+from gdt.lab.models.special import on_grid
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
 from gdt.lab.planning.uncertainty import WorstCase
+from gdt.lab.readings import Readings
 from gdt.lab.reports import wording
+from gdt.lab.reports.pilot import readings_of
 from gdt.plan import Plan
+from gdt.process import Process
 
 FAR_PAST = 2.0  # typical wear at the end of the test, in thresholds
 _MATTERS = 1.01  # a ratio of objectives below this is no reason to change a plan
 _SLACK = 1 + 1e-5  # a design may be typed in from a printed one
 
 
-def about_running(problem: Problem, design: Design) -> list[str]:
+def about_running(problem: Problem, design: Design, source: Process | Fit) -> list[str]:
     """Return the cautions that apply to any design, planned or typed in."""
-    pilot = problem.source._cautions(problem.life) if isinstance(problem.source, Fit) else ()
-    far = _past_threshold(problem, design) or _past_pilot(problem, design)
-    return [
-        *far,
-        *_past_levels(problem, design),
-        *_gauge(problem, design),
-        *_unseen(problem),
-        *pilot,
-    ]
+    pilot = readings_of(source)
+    found = _past_threshold(problem, design)
+    if pilot:
+        found = found or _past_pilot(problem, design, pilot)
+        found += _past_levels(design, pilot) + _gauge(problem, design, pilot.resolution)
+    if isinstance(source, Fit):
+        found += [*_unseen(problem, source), *summary.warnings(source.estimation, problem.life)]
+    return found
 
 
 def _most_wear(problem: Problem, design: Design) -> tuple[str, float]:
     """The typical wear by the end, in the group that wears most."""
-    wears = [problem.process.wear_under(plan) for _, plan in schedules(design) if plan.end.any()]
+    wears = [
+        problem.process.stress.wear_under(plan) for _, plan in schedules(design) if plan.end.any()
+    ]
     return wears[0][0], max(float(wear[-1]) for _, wear in wears)
 
 
@@ -47,10 +54,10 @@ def _past_threshold(problem: Problem, design: Design) -> list[str]:
         return []
     times = f"{number(wear / threshold, 2)} times"
     reaches, remedy = f"{times} the threshold at the highest stress", " or lower `stress_range`"
-    if not problem.process.links:
+    if not problem.process.stress.links:
 
         def short(time: float) -> float:
-            return problem.process.typical_wear(time)[1] - threshold
+            return problem.process.quantiles.typical_wear(time)[1] - threshold
 
         crossing = brentq(short, 0, design.duration, xtol=1e-300, rtol=1e-6, disp=False)
         reaches, remedy = f"the threshold at time {crossing:.4g} and {times} it by the end", ""
@@ -62,9 +69,7 @@ def _past_threshold(problem: Problem, design: Design) -> list[str]:
     ]
 
 
-def _past_pilot(problem: Problem, design: Design) -> list[str]:
-    if not (data := problem.pilot):
-        return []
+def _past_pilot(problem: Problem, design: Design, data: Readings) -> list[str]:
     seen, (name, wear) = np.bincount(data.unit, data.increments).max(), _most_wear(problem, design)
     if wear < FAR_PAST * seen:
         return []
@@ -75,28 +80,28 @@ def _past_pilot(problem: Problem, design: Design) -> list[str]:
     return [say(f"The test runs far past the pilot: {fault}. {remedy}")]
 
 
-def _past_levels(problem: Problem, design: Design) -> list[str]:
-    if not problem.pilot or (tested := problem.pilot.stress) is None:
+def _past_levels(design: Design, pilot: Readings) -> list[str]:
+    if (tested := pilot.stress) is None:
         return []
     return [
         say(
             f"The test goes up to a stress of {high:g}, and the pilot only to {most:g}. Unless "
             "the wear is known to be of the same kind there, lower `stress_range`."
         )
-        for high, most in zip(design._levels.max(axis=0), tested.max(axis=0), strict=True)
+        for high, most in zip(design.levels.max(axis=0), tested.max(axis=0), strict=True)
         if high > most
     ]
 
 
 def unchecked(problem: Problem, design: Design) -> list[str]:
     """What an accelerated or destructive test takes on trust: its "link", its "path", or both."""
-    if design._plain:
+    if design.is_the_papers:
         return []
     times = design.times[design.times > 0] / design.duration
     middle = np.any((times > 0.2) & (times < 0.8))
     lacks = {
-        "link": 0 < len(design._levels) < len(problem.process.links) + 2,
-        "path": not middle or times.size <= (1 if problem.process.stationary else 2),
+        "link": 0 < len(design.levels) < len(problem.process.stress.links) + 2,
+        "path": not middle or times.size <= (1 if problem.process.design_rules.stationary else 2),
     }
     return [name for name, lacking in lacks.items() if lacking]
 
@@ -106,7 +111,7 @@ def about_checking(problem: Problem, design: Design) -> list[str]:
     if problem.compromise or not (lacks := unchecked(problem, design)):
         return []
     needs = {"link": "a middle level of stress", "path": "a middle time"}
-    ends_seen = design.visits > (1 if problem.process.stationary else 2)
+    ends_seen = design.visits > (1 if problem.process.design_rules.stationary else 2)
     names = {"link": "its own link", "path": "its own path" + " in mid-test" * ends_seen}
     fault = f"This test cannot check {' or '.join(names[name] for name in lacks)}"
     remedy = f"That takes {' and '.join(needs[name] for name in lacks)}: give `compromise=True`."
@@ -127,23 +132,21 @@ def about_stepping(problem: Problem, plan: Plan) -> list[str]:
     )
 
 
-def _unseen(problem: Problem) -> list[str]:
+def _unseen(problem: Problem, fit: Fit) -> list[str]:
     """Say so if the pilot put a parameter at 0, which leaves it out of the plan."""
-    fit = problem.source
-    if not isinstance(fit, Fit) or isinstance(problem.uncertainty, WorstCase):
+    if isinstance(problem.uncertainty, WorstCase):
         return []
     return [
         f"The pilot's {name} is 0, so the plan allows for none, but it could be up to "
         f"{fit.intervals(level=problem.level)[name].high:.2g}. To allow for that, plan for "
         "the worst case over the pilot's intervals (--worst-case)."
-        for name, scale in fit._family.scales.items()
+        for name, scale in fit.estimation.family.scales.items()
         if name not in fit.process.scales and not scale.of_gauge
     ]
 
 
-def _gauge(problem: Problem, design: Design) -> list[str]:
+def _gauge(problem: Problem, design: Design, step: float | None) -> list[str]:
     """Say so if the step that the pilot's readings show would change the plan."""
-    step = problem.pilot.resolution if problem.pilot else None
     if problem.resolution is not None or not step or problem.process.start_unknown:
         return []
     # Unsure parameters would make this check take longer than the plan itself.
@@ -174,7 +177,7 @@ def about_limits(problem: Problem, design: Design) -> list[str]:
     broken = []
     if problem.costs and (cost := problem.costs.of(design)) > problem.costs.budget * _SLACK:
         broken.append(f"costs {money(cost)}, over the budget of {money(problem.costs.budget)}")
-    shortest = design._shortest
+    shortest = shortest_wait(design)
     if shortest * _SLACK < problem.min_interval:
         broken.append(f"has an interval of {shortest:g}, under the least, {problem.min_interval:g}")
     if problem.max_units is not None and design.units > problem.max_units:
@@ -184,14 +187,15 @@ def about_limits(problem: Problem, design: Design) -> list[str]:
     if problem.max_chambers is not None and design.chambers > problem.max_chambers:
         broken.append(f"needs {design.chambers} chambers, and there are {problem.max_chambers}")
     if problem.stress_range is not None:
-        for span, levels in zip(problem.stress_ranges(), design._levels.T, strict=True):
+        for span, levels in zip(problem.stress_ranges(), design.levels.T, strict=True):
             if levels.min() < span.low or levels.max() > span.high:
                 broken.append(f"has a stress outside the range of {span.low:g} to {span.high:g}")
-    if step := problem.time_step:
-        off = np.abs((design.times / step + 0.5) % 1 - 0.5).max() > 1e-6
-        broken += [f"has times that are not whole steps of {step:g}"] * bool(off)
+    if (step := problem.time_step) and not on_grid(design.times, step, slack=1e-6):
+        broken.append(f"has times that are not whole steps of {step:g}")
     found = [f"The design {fault}; the best plan keeps to that limit." for fault in broken]
-    found += [x for _, plan in schedules(design) for x in problem.model.cautions(plan)][:1]
-    if design._readings < problem.process.fewest_readings:
+    found += [
+        x for _, plan in schedules(design) for x in problem.model.design_rules.cautions(plan)
+    ][:1]
+    if reading_count(design) < problem.process.design_rules.fewest_readings:
         found.append("There are fewer readings than parameters, so no fit is possible; add some.")
     return found

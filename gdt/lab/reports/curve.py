@@ -11,11 +11,11 @@ from gdt.criteria import Criterion
 from gdt.display import Tabular, money, share
 from gdt.errors import NoOptimumError, bad, positive
 from gdt.lab.inference.result import Fit
-from gdt.lab.models.base import Model
-from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
+from gdt.lab.reports.pilot import problem_from
 from gdt.lab.reports.wording import size
 from gdt.plan import Plan
+from gdt.process import Process
 from gdt.progress import working
 
 if TYPE_CHECKING:
@@ -79,7 +79,7 @@ class PrecisionCurve(Tabular):
 
 @working("Precision curve")
 def precision_curve(
-    source: Model | Fit,
+    source: Process | Fit,
     criterion: Criterion,
     costs: Costs,
     *,
@@ -101,8 +101,8 @@ def precision_curve(
     PrecisionCurve
         With `budgets`, `plans`, `precisions`, `plot()` and `to_list()`.
     """
-    problem = Problem(
-        source=source, criterion=criterion, costs=costs, min_interval=min_interval, **options
+    problem = problem_from(
+        source, criterion=criterion, costs=costs, min_interval=min_interval, **options
     )
     if problem.life is None:
         raise ValueError("The curve shows the precision of a lifetime; give a threshold.")

@@ -12,10 +12,10 @@ import numpy as np
 from gdt.criteria import fisher_information
 from gdt.design import Design
 from gdt.display import Tabular, money, number, share
-from gdt.errors import require, say, switch
-from gdt.lab.inference.intervals import z_value
-from gdt.lab.models.gauge import gauges as gauge
-from gdt.lab.models.schedule import require_size
+from gdt.errors import require, require_size, say, switch
+from gdt.lab.models.gauge import gauges
+from gdt.lab.models.schedule import shortest_wait
+from gdt.lab.models.special import z_value
 from gdt.lab.planning.margin import Life
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import OnAverage
@@ -159,7 +159,7 @@ class Report(Tabular):
         rows.append(
             ("inspections", "1 of each unit, which breaks it" if design.destructive else each)
         )
-        if design._plain:
+        if design.is_the_papers:
             rows.append(("times", wording.times(design)))
         else:
             rows += [(f"group {i}", words) for i, words in enumerate(wording.groups(design), 1)]
@@ -169,12 +169,12 @@ class Report(Tabular):
             rows.append(("cost", f"{total} ({items})"))
         rows.append(("precision", life.in_words() if life else self._of_parameters()))
         rows.append(("objective", f"{self.objective:.5g} (criterion {problem.criterion.name})"))
-        rows += gauge.in_a_plan(problem.model)
+        rows += gauges.in_a_plan(problem.model)
         if plan and self._scored():
             where = " at the planning values" if problem.uncertainty else ""
             rows.append(("efficiency", f"{self.efficiency:.1%} of the best plan's{where}"))
             best = plan.design
-            details = f"at {wording.times(best)}" if best._plain else wording.in_full(best)
+            details = f"at {wording.times(best)}" if best.is_the_papers else wording.in_full(best)
             rows.append(("best plan", f"{self._brief(plan)}; {details}"))
         if plan:
             rows += self._about_search(plan)
@@ -191,7 +191,7 @@ class Report(Tabular):
     def _equal_is_safer(self) -> bool:
         if not self.other or self.other.schedule != "periodic" or self.other.design.visits < 2:
             return False
-        unequal = self.design._shortest * self.design.visits < 0.99 * self.design.duration
+        unequal = shortest_wait(self.design) * self.design.visits < 0.99 * self.design.duration
         return bool(unequal and self.other.objective < _FEW_PERCENT * self.objective)
 
     def _of_parameters(self) -> str:
@@ -199,7 +199,7 @@ class Report(Tabular):
         information = fisher_information(process, self.design, self._problem.resolution)
         errors, parts = z_value(level) * np.sqrt(np.diag(invert(information)[0])), []
         for (name, scale), error in zip(process.scales.items(), errors, strict=True):
-            relative = error / process._value(name) if scale.positive else error
+            relative = error / process.values[name] if scale.positive else error
             within = share(relative) if scale.positive or scale.log_of else number(error, 2)
             parts.append(f"{scale.log_of or name} to within ±{within}")
         return f"{', '.join(parts)} at {100 * level:g}% confidence (a lifetime needs a threshold)"
@@ -237,7 +237,7 @@ def _design_keys(design: Design) -> dict[str, Any]:
 
 def _group_keys(group: Design) -> dict[str, Any]:
     """`stress` is that at the start, and `steps` lists any later changes."""
-    steps = [{"time": time, "stress": list(levels)} for time, levels in group._steps()]
+    steps = [{"time": time, "stress": list(levels)} for time, levels in group.steps()]
     found = {"units": group.units, "times": group.times.tolist()}
     return {**found, "stress": steps[0]["stress"] if steps else None, "steps": steps[1:]}
 

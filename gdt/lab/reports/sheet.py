@@ -13,10 +13,12 @@ from itertools import islice
 from typing import Any
 
 from gdt.design import Design
-from gdt.errors import say
+from gdt.errors import require_size, say
 from gdt.lab.models.base import Model
-from gdt.lab.models.schedule import require_size
+from gdt.lab.models.gamma.process import as_model
+from gdt.lab.models.schedule import reading_count
 from gdt.lab.readings.cells import fold
+from gdt.process import Process
 
 _HEADINGS = ["inspection", "time"]
 
@@ -39,10 +41,15 @@ def as_text(label: object) -> str:
 
 
 def schedule_csv(
-    design: Design, labels: Sequence[str] | None, process: Model | None = None
+    design: Design, labels: Sequence[str] | None, process: Process | None = None
 ) -> bytes:
     """Return the lab sheet of a design. Filled in, `gdt.read_readings` takes it as it is."""
-    rows = _by_inspection(design, labels) if design._plain else _by_reading(design, labels, process)
+    model = as_model(process) if process else None
+    rows = (
+        _by_inspection(design, labels)
+        if design.is_the_papers
+        else _by_reading(design, labels, model)
+    )
     sheet = io.StringIO()
     csv.writer(sheet).writerows(rows)
     text = sheet.getvalue()
@@ -52,7 +59,7 @@ def schedule_csv(
 
 def _by_inspection(design: Design, labels: Sequence[str] | None) -> Iterator[list[object]]:
     units = int(design.units)
-    require_size(design._readings, "readings")
+    require_size(reading_count(design), "readings")
     yield [*_HEADINGS, *_names(labels, units, str)]
     for number, time in enumerate([0.0, *design.times]):
         yield [number, f"{time:.10g}", *[""] * units]
@@ -62,10 +69,10 @@ def _by_reading(
     design: Any, labels: Sequence[str] | None, process: Model | None
 ) -> Iterator[list[object]]:
     groups = design.groups
-    require_size(design._readings, "readings")
+    require_size(reading_count(design), "readings")
     # In a column, the reader takes "a" and "A" for one unit.
     names = iter(_names(labels, sum(int(group.units) for group in groups), fold))
-    stresses = _stress_headings(design._levels.shape[1], process)
+    stresses = _stress_headings(design.levels.shape[1], process)
     # A bare "group" could be anyone's batches, which the reader never pools unasked.
     first = "group" if stresses or design.destructive else "group (same conditions)"
     yield [first, "broken unit" if design.destructive else "unit", "time", *stresses, "reading"]
@@ -81,11 +88,11 @@ def _by_reading(
 
 def _stress_headings(stresses: int, process: Model | None) -> list[str]:
     names = ["stress"] if stresses == 1 else [f"stress {n + 1}" for n in range(stresses)]
-    if not (names and process and process.stress_place):
+    if not (names and process and process.stress.place):
         return [f"{name} (planned)" for name in names]
     return [
-        f"{name} ({link.name} / use {link.use:.10g} / {process.stress_place})"
-        for name, link in zip(names, process.links, strict=True)
+        f"{name} ({link.name} / use {link.use:.10g} / {process.stress.place})"
+        for name, link in zip(names, process.stress.links, strict=True)
     ]
 
 

@@ -25,12 +25,12 @@ def size(design: Design) -> str:
 
 def groups(design: Design, digits: int = 6) -> list[str]:
     """Describe each group: its units, its stress and its times."""
-    return [group._in_words(times(group, digits)) for group in design.groups]
+    return [group.in_words(times(group, digits)) for group in design.groups]
 
 
 def in_full(design: Design, digits: int = 6) -> str:
     """Describe all that a lab needs to know of a design, on one line."""
-    if design._plain:
+    if design.is_the_papers:
         return f"{design.units:,} units at {times(design, digits)}"
     return "; ".join(groups(design, digits))
 

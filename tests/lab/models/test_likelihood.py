@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import gdt
-from gdt.incomplete_gamma import log_below, log_below_slope
+from gdt.lab.models.gauge.tails import log_below, log_below_slope
 
 TIMES = np.array([1.0, 2.0, 4.0, 8.0, 9.0, 20.0])
 

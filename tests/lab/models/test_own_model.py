@@ -11,12 +11,14 @@ from scipy import optimize, stats
 from scipy.special import log_ndtr, ndtr
 
 import gdt
-from gdt.lab.inference.summary import failures
-from gdt.lab.models.base import LOG, Model, Scale
+from gdt.lab.inference.units import failures
+from gdt.lab.models.base import Model
+from gdt.lab.models.parameters import LOG, Scale
 from gdt.lab.models.sample import Sample
 from gdt.lab.models.schedule import Schedule
 from gdt.lab.models.stress import Link
-from gdt.lab.plots.fit import life_against_stress, paths
+from gdt.lab.plots.fit import paths
+from gdt.lab.plots.groups import life_against_stress
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -354,8 +356,8 @@ def test_the_gamma_processs_short_cuts_agree_with_the_general_route(power, sprea
     general = Model.quantile_gradient(process, 20, 0.1)
     assert process.quantile_gradient(20, 0.1) == pytest.approx(general, rel=1e-6)
     batch = process.at(process.point()[None])
-    general = Model.with_quantile(batch, 900, 20, 0.1).gamma
-    assert batch.with_quantile(900, 20, 0.1).gamma == pytest.approx(general, rel=1e-10)
+    general = Model.quantiles.with_life(batch, 900, 20, 0.1).gamma
+    assert batch.quantiles.with_life(900, 20, 0.1).gamma == pytest.approx(general, rel=1e-10)
     data = process.reduce(process.draw(np.random.default_rng(0), Sample.blank(PILOT), 5))
     assert process.estimate(data) == pytest.approx(Model.estimate(process, data), abs=1e-6)
 
@@ -364,9 +366,11 @@ def test_its_short_cuts_under_stress_agree_with_the_general_route():
     heat = {"acceleration": 0.4, "link": "arrhenius", "use": 40}
     process = gdt.GammaProcess(alpha=0.1, gamma=-4, power=0.7, **heat)
     asked = np.array([90.0]), 20, 0.1
-    assert process.quantile_at(*asked) == pytest.approx(Model.quantile_at(process, *asked))
+    assert process.stress.life_at(*asked) == pytest.approx(Model.stress.life_at(process, *asked))
     stepped = Schedule.ending(np.array([100.0, 300.0]), None, np.array([[60.0], [90.0]]))
-    assert process.wear_under(stepped)[1] == pytest.approx(Model.wear_under(process, stepped)[1])
+    assert process.stress.wear_under(stepped)[1] == pytest.approx(
+        Model.stress.wear_under(process, stepped)[1]
+    )
 
 
 def test_groups_share_the_time_and_add_their_information():

@@ -9,9 +9,9 @@ from scipy import stats
 from scipy.special import gammaincinv, logsumexp
 
 import gdt
-from gdt.design import schedules
-from gdt.lab.models.gauge.gauges import through_gauge, as_noisy
+from gdt.lab.models.gauge.gauges import as_noisy, through_gauge
 from gdt.lab.models.sample import Sample
+from gdt.lab.models.schedule import schedules
 from tests.oracles import simulated_information
 from tests.oracles import spread as log_uniform
 
@@ -35,7 +35,7 @@ def even(inspections, units=1):
 )
 def test_no_variance_is_negative(shape, spread, power, inspections, ratio, hidden):
     process = of_shape(shape, unit_spread=spread, power=power)
-    noisy = through_gauge(process.but(noise=ratio * shape**0.5), None).quick()
+    noisy = through_gauge(process.but(noise=ratio * shape**0.5), None).design_rules.approximate()
     for model in noisy, through_gauge(process, gammaincinv(shape, hidden)):
         assert np.linalg.eigvalsh(model.total_information(schedules(even(inspections))))[0] > 0
 
@@ -93,7 +93,7 @@ def test_the_average_over_rates_holds_far_from_the_estimate(noise, step, gamma, 
     """An interval's search goes there."""
     readings = gdt.Readings.from_paths([1, 2, 3], [[2.0, 4.0, 8.0]])
     model = as_noisy(gdt.GammaProcess(alpha=3, gamma=gamma, unit_spread=spread, noise=noise), step)
-    expected = over_a_grid_of_rates(model, data := model.reduce(Sample.of(readings)))
+    expected = over_a_grid_of_rates(model, data := model.reduce(readings.sample))
     assert model.log_likelihood(data).item() == pytest.approx(expected, abs=0.01)
     in_a_search = model.at(model.point()[None]).log_likelihood(data).item()
     assert in_a_search == pytest.approx(expected, abs=0.03)
@@ -162,6 +162,6 @@ def test_a_step_in_the_size_seen_through_a_coarse_gauge():
 
 def test_no_variance_is_negative_for_such_a_step_and_heavy_noise():
     process = of_shape(0.9, power=0.56, unit_spread=0.08, acceleration=2.2, **ON_THE_SIZE)
-    model = through_gauge(process.but(noise=5.5), None).quick()
+    model = through_gauge(process.but(noise=5.5), None).design_rules.approximate()
     design = stepped([0.97, 1.85, 3.6, 4.6, 5.4])
     assert np.linalg.eigvalsh(model.total_information(schedules(design)))[0] > 0

@@ -76,7 +76,7 @@ def evolved(kind, asked, options):
     @np.errstate(all="ignore")
     def log_objective(point):
         units, m, spare, levels, possible = totals(point)
-        x = process.links[0].scaled(np.array(levels))
+        x = process.stress.links[0].scaled(np.array(levels))
         alpha = process.alpha * np.exp(process.acceleration[0] * x * clock)
         S = units * ((m - 1) * q(alpha * step) + q(alpha * (step + spare)))
         K = units * alpha * (m * step + spare)

@@ -126,7 +126,7 @@ def test_a_compromise_is_priced_and_can_check_what_the_optimum_cannot(process, o
     assert chosen.design == report.compromise.design and chosen.objective > report.objective
     scored = gdt.evaluate(process, LIFE, chosen.design)
     assert not any("cannot check" in text for text in (*chosen.warnings, *scored.warnings))
-    if process.links and chosen.design.chambers > 1:
+    if process.stress.links and chosen.design.chambers > 1:
         levels = [g.stress[0, 0] for g in chosen.design.groups for _ in range(g.units)]
         assert np.unique(levels, return_counts=True)[1].min() >= chosen.design.units / 5
 
@@ -137,7 +137,7 @@ def test_a_compromise_is_priced_and_can_check_what_the_optimum_cannot(process, o
 def test_a_compromise_keeps_its_levels_apart_where_the_life_wants_no_acceleration(seed, kind):
     asked, options = random_stress.problem(seed)
     design = gdt.optimal_plan(*asked, **options, **kind, compromise=True).design
-    (link,) = asked[0].links
+    (link,) = asked[0].stress.links
     low, middle, high = link.scaled(np.unique([x for g in design.groups for x in g.stress.flat]))
     span = np.ptp(link.scaled(np.array(options["stress_range"])))
     setting = span / 50  # levels are rounded to about this

@@ -90,7 +90,10 @@ def test_aperiodic_is_never_worse_than_periodic(problem, cut, power):
 def test_the_gauge_table_matches_the_quadrature(cut):
     model = through_gauge(gdt.GammaProcess(alpha=1, gamma=0), cut)
     shapes = np.geomspace(1e-6 if cut < 10 else cut * 0.97, 1e7, 300)
-    exact, table = (x.information(Schedule.ending(shapes[:, None])) for x in (model, model.quick()))
+    exact, table = (
+        x.information(Schedule.ending(shapes[:, None]))
+        for x in (model, model.design_rules.approximate())
+    )
     scale = np.sqrt(np.einsum("sii->si", exact))
     assert np.abs((table - exact) / scale[:, :, None] / scale[:, None, :]).max() < 1e-4
 

@@ -93,8 +93,8 @@ def test_evolution_finds_nothing_much_better(kind, seed):
 
 
 def test_settings_are_round_and_keep_the_ends():
-    assert StressRange(*OVEN.links, 40.5, 120).settings().tolist() == [40.5, *range(41, 121)]
-    volts = StressRange(OVEN.links[0]._replace(name="power", use=5), 5, 10).settings()
+    assert StressRange(*OVEN.stress.links, 40.5, 120).settings().tolist() == [40.5, *range(41, 121)]
+    volts = StressRange(OVEN.stress.links[0]._replace(name="power", use=5), 5, 10).settings()
     assert volts.size > 50 and np.array_equal(volts, volts.round(2))
 
 

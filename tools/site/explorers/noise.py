@@ -30,7 +30,7 @@ def explorer() -> dict[str, Any]:
     @cache
     def curve(noise: float) -> list[float]:
         # The planner's formula, because simulated scores would take minutes.
-        model = through_gauge(replace(wear, noise=noise or None), None).quick()
+        model = through_gauge(replace(wear, noise=noise or None), None).design_rules.approximate()
         return [life.value(model, design) for design in designs]
 
     def frame(noise: float, short: float) -> Frame:

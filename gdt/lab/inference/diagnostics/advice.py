@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from gdt.errors import say
-from gdt.lab.inference.diagnostics import noise_checks, rounding, stress_checks
+from gdt.lab.inference.diagnostics import destructive, noise_checks, rounding, stress_checks
 from gdt.lab.inference.diagnostics.checks import WARN_BELOW, Check
 from gdt.lab.inference.diagnostics.refusals import why_no_spread
 from gdt.lab.models.base import Model
-from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.readings import Readings
 from gdt.lab.readings.options import FEW_DROPPED
@@ -22,25 +22,24 @@ _DROPPED = (
     "too small (by half or more, if a tenth of the readings go back) and the life's interval often "
     'misses. Give `noise="estimate"` in place of `reversals="drop"`.'
 )
-_ALL_SPREAD = (
-    "A spread alone could explain the scatter at these ages, so α has no upper limit, and its "
-    "value is a poor one to plan from. To measure it, break some younger units."
-)
 
 
 def findings(
     found: dict[str, Check], model: Model, data: Readings | IntervalSums
 ) -> list[tuple[str, str]]:
     """A row for a fit's summary, where a spread was asked for."""
-    if not isinstance(model, GammaProcess) or model.unit_spread is None or "units" not in found:
+    if (
+        not isinstance(model, ExtendedGammaProcess)
+        or model.unit_spread is None
+        or "units" not in found
+    ):
         return []
     check = found["units"]
     verdict = "they differ" if check.p_value < 0.05 else "they could be alike"
     evidence = f"likelihood ratio {check.statistic:.1f}, {_p(check)}, against no spread"
     if model.unit_spread == 0:
         return [("units", "no more unlike than chance makes them: the fit is that with no spread")]
-    if isinstance(data, Readings) and data.destructive:
-        evidence += "; a broken unit shows this only through how the scatter grows with age"
+    evidence += destructive.about_spread(data)
     return [("units", f"{verdict} ({evidence})")]
 
 
@@ -48,18 +47,11 @@ def _p(check: Check) -> str:
     return "p < 0.0001" if check.p_value < 1e-4 else f"p = {check.p_value:.2g}"
 
 
-def _spread_outweighs_noise(model: GammaProcess, data: Readings) -> bool:
-    """Whether the units were broken, and their own rates part them by more than the gauge errs."""
-    if not (data.destructive and model.unit_spread):
-        return False
-    return bool(model.unit_spread * np.median(data.increments) > (model.noise or 0))
-
-
 def warnings(
     found: dict[str, Check], model: Model, data: Readings | IntervalSums, interval: Any
 ) -> tuple[str, ...]:
     """Put each failed check into words, with its remedy. `interval` gives a parameter's."""
-    if not isinstance(model, GammaProcess):
+    if not isinstance(model, ExtendedGammaProcess):
         return ()
     failed = {name: _p(check) for name, check in found.items() if check.p_value < WARN_BELOW}
     messages: list[str] = []
@@ -78,7 +70,7 @@ def warnings(
             "Try another `link`, or leave out the highest level, where the wear may change kind"
         )
         messages.append(say(f"{fault}, so the life in use is in doubt. {remedy}."))
-    if model.links:
+    if model.stress.links:
         messages += stress_checks.advice(model, "link" in found, interval)
     if "units" in failed and model.unit_spread is None and isinstance(data, Readings):
         few = why_no_spread(model.but(unit_spread=1), data)
@@ -91,10 +83,10 @@ def warnings(
         )
     if isinstance(data, Readings):
         messages += rounding.advice(model, data)
-        if _spread_outweighs_noise(model, data) and interval("alpha").high == np.inf:
-            messages.append(_ALL_SPREAD)
+        if destructive.spread_outweighs_noise(model, data) and interval("alpha").high == np.inf:
+            messages.append(destructive.ALL_SPREAD)
         elif isinstance(model, NoisyGammaProcess):
             messages += noise_checks.advice(model, data, interval)
-        if data._marks and data._marks.dropped > FEW_DROPPED:
-            messages.append(say(_DROPPED, data._marks.dropped))
+        if (marks := data.sample.marks) and marks.dropped > FEW_DROPPED:
+            messages.append(say(_DROPPED, marks.dropped))
     return tuple(messages)

@@ -12,14 +12,14 @@ from gdt.errors import whole
 from gdt.lab.inference.diagnostics import rounding
 from gdt.lab.inference.diagnostics.checks import Check
 from gdt.lab.models.base import Model
-from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.gamma.spread import delta_of
-from gdt.lab.models.gamma.sufficient import sort_by_interval
 from gdt.lab.models.gauge.censoring import censored
 from gdt.lab.models.gauge.gauges import noise_of, resolution_of, through_gauge
 from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.models.sample import Sample
 from gdt.lab.readings import Readings
+from gdt.likelihood import sort_by_interval
 
 _ONLY_GAMMA = "The distribution of increments is checked only for a gamma process; fit one."
 
@@ -29,15 +29,14 @@ def probabilities(model: Model, sample: Sample) -> np.ndarray:
 
     The censored increments of an interval are spread evenly below F(r), where they should be.
     """
-    if not isinstance(model, GammaProcess):
+    if not isinstance(model, ExtendedGammaProcess):
         raise ValueError(_ONLY_GAMMA)
-    limits = sample.marks is not None and sample.marks.side.any()
-    if isinstance(model, NoisyGammaProcess) and (model.noise is not None or limits):
+    if isinstance(model, NoisyGammaProcess) and (model.noise is not None or sample.has_limits):
         return model.probabilities(model.reduce(sample))
-    shape, resolution = model._increments(sample)[0], resolution_of(model)
+    shape, resolution = model.shape_and_log_mean(sample)[0], resolution_of(model)
     below = censored(sample, resolution)
-    wear = model._rates(sample) * np.where(below, resolution or 0, sample.increments)
-    if model._differs:  # given the unit's measured past, which tells of its rate
+    wear = model.rates(sample) * np.where(below, resolution or 0, sample.increments)
+    if model.units_differ:  # given the unit's measured past, which tells of its rate
         delta, pasts = delta_of(model.unit_spread), (shape * ~below, wear * ~below)
         known, spent = (delta + sample.running(x) - x for x in pasts)
         seen = betainc(shape, known, wear / (wear + spent))
@@ -72,21 +71,25 @@ def statistic(uniform: np.ndarray) -> np.ndarray:
 
 def quick_runs(model: Model, increments: int) -> int:
     """How many bootstrap runs take a few seconds, up to the usual 2,000. With noise, none do."""
-    cost = 30 if isinstance(model, GammaProcess) and (model.unit_spread or model.links) else 1
+    cost = (
+        30
+        if isinstance(model, ExtendedGammaProcess) and (model.unit_spread or model.stress.links)
+        else 1
+    )
     return 0 if noise_of(model) else min(2000, 6_000_000 // (cost * increments))
 
 
 def bootstrap(model: Model, readings: Readings, runs: int, seed: int) -> Check:
     """Compare the data's A² with that of tests simulated from the fit and refitted."""
     runs, rng = whole("runs", runs, 19), np.random.default_rng(whole("seed", seed, 0))
-    if not isinstance(model, GammaProcess):
+    if not isinstance(model, ExtendedGammaProcess):
         raise ValueError(_ONLY_GAMMA)
-    if (size := readings.end.size) <= model.fewest_readings:
+    if (size := readings.end.size) <= model.design_rules.fewest_readings:
         raise ValueError(f"{size} increments leave nothing to test the fit; add readings.")
-    marks = readings._marks
+    marks = readings.sample.marks
     if marks and (marks.side.any() or marks.scatter or np.any(marks.unaged_side)):
         raise ValueError("Limits and repeated readings cannot be simulated; use the other checks.")
-    model, sample = rounding.allow_for_rounding(model, readings), Sample.of(readings)
+    model, sample = rounding.allow_for_rounding(model, readings), readings.sample
     resolution, step = resolution_of(model), rounding.gauge_step(model, readings)
     # Rounded readings give increments on a grid, which raises A² in proportion to Σ (r/σ)².
     # So must the copies, which may then have ties where the readings have none.
@@ -99,11 +102,11 @@ def bootstrap(model: Model, readings: Readings, runs: int, seed: int) -> Check:
     observed = statistic(probabilities(model, sample))[0]
 
     fitted = larger = 0
-    for batch in sample.batches(runs, model.effort):
+    for batch in sample.batches(runs, model.estimator.relative_cost):
         copies = model.draw(rng, sample, len(batch))
-        points = model.estimate(model.reduce(copies))
+        points = model.estimator.estimate(model.reduce(copies))
         good = ~np.isnan(points[:, 0])
-        values = statistic(probabilities(model.at(points[good]), copies[good]))
+        values = statistic(probabilities(model.estimator.model.at(points[good]), copies[good]))
         fitted, larger = fitted + values.size, larger + int(np.sum(values >= observed))
     if fitted < runs / 2:
         raise ValueError(f"Only {fitted} of {runs} simulated tests could be fitted; add readings.")

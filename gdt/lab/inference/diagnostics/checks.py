@@ -9,20 +9,22 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc, ndtri
 
 from gdt.display import Tabular
-from gdt.incomplete_gamma import log_below_slope
+from gdt.lab.inference.data import observed
 from gdt.lab.inference.diagnostics import rounding, stress_checks
 from gdt.lab.models import stress
 from gdt.lab.models.base import Model
-from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.gamma.spread import delta_of
 from gdt.lab.models.gamma.sufficient import Statistics
 from gdt.lab.models.gauge.censoring import censored
 from gdt.lab.models.gauge.gauges import noise_of, resolution_of
 from gdt.lab.models.gauge.noise import NoisyGammaProcess
+from gdt.lab.models.gauge.tails import log_below_slope
 from gdt.lab.models.sample import Sample
+from gdt.lab.models.special import half_deviance
 from gdt.lab.readings import Readings
-from gdt.likelihood import IntervalSums, observed
-from gdt.special import Values, half_deviance, log_minus_digamma
+from gdt.likelihood import IntervalSums
+from gdt.special import Values, log_minus_digamma
 
 WARN_BELOW = 0.01  # the p-value under which a check gives a warning
 _MOST_PERIODS = 10
@@ -45,26 +47,26 @@ class Check(Tabular):
 
 def run_all(model: Model, data: Readings | IntervalSums) -> dict[str, Check]:
     """Those checks of a fitted gamma process that the data can support."""
-    if not isinstance(model, GammaProcess):
+    if not isinstance(model, ExtendedGammaProcess):
         return {}
     if isinstance(data, Readings) and is_filtered(model, data):
-        return _of_noisy_readings(model, Sample.of(data))
+        return _of_noisy_readings(model, data.sample)
     if isinstance(data, Readings):
         model = rounding.allow_for_rounding(model, data)
     found = {"curvature": _curvature(model, observed(data)), "link": _link(model, observed(data))}
-    stepped = len(model.links) * stress.steps(data)
+    stepped = len(model.stress.links) * stress.steps(data)
     if isinstance(data, Readings):
-        sample = Sample.of(data)
+        sample = data.sample
         size, surplus = np.ones(data.end.size), _surplus(model, sample)
-        shape = model._increments(data)[0]
+        shape = model.shape_and_log_mean(data)[0]
         if model.unit_spread is None:
             found["units"] = _compare(
-                "units", sample.unit, shape, size, surplus, 1 + len(model.links) - stepped
+                "units", sample.unit, shape, size, surplus, 1 + len(model.stress.links) - stepped
             )
         else:
             found["units"] = _no_spread(model, sample)
     else:
-        size, (shape, log_mean) = data.count, model._increments(data)
+        size, (shape, log_mean) = data.count, model.shape_and_log_mean(data)
         surplus = shape * (data.total / np.exp(log_mean) - size)
     fitted = stepped + (1 if model.power is None else 2)
     found["intervals"] = _compare("intervals", _periods(data), shape, size, surplus, fitted)
@@ -73,13 +75,12 @@ def run_all(model: Model, data: Readings | IntervalSums) -> dict[str, Check]:
 
 def is_filtered(model: Model, data: Readings) -> TypeGuard[NoisyGammaProcess]:
     """Whether noise or limits hide single increments, so that only the filter can check the fit."""
-    limits = data._marks is not None and data._marks.side.any()
-    return isinstance(model, NoisyGammaProcess) and bool(model.noise or limits)
+    return isinstance(model, NoisyGammaProcess) and bool(model.noise or data.sample.has_limits)
 
 
 def true_paths(model: Model, data: Readings) -> list[np.ndarray] | None:
     """Each unit's times and estimated true levels, where the readings are not those levels."""
-    return model.true_paths(model.reduce(Sample.of(data))) if is_filtered(model, data) else None
+    return model.true_paths(model.reduce(data.sample)) if is_filtered(model, data) else None
 
 
 def unplaced(model: Model, sample: Sample) -> np.ndarray:
@@ -136,24 +137,24 @@ def _periods(data: Readings | IntervalSums | Sample) -> np.ndarray:
 
 
 def _likelihood_ratio(
-    model: GammaProcess, rival: GammaProcess, reduced: Any, theirs: Any = None
+    model: ExtendedGammaProcess, rival: ExtendedGammaProcess, reduced: Any, theirs: Any = None
 ) -> float | None:
     """Twice the gap in log-likelihood between a fit and the best of a nested rival."""
-    point = rival.estimate(theirs := reduced if theirs is None else theirs)
+    point = rival.estimator.estimate(theirs := reduced if theirs is None else theirs)
     if np.isnan(point).any():
         return None
-    ours = model.at(model.point()[None]).log_likelihood(reduced)
-    return 2 * abs((rival.at(point).log_likelihood(theirs) - ours).item())
+    ours = model.estimator.loglik(model.point()[None], reduced)
+    return 2 * abs((rival.estimator.loglik(point, theirs) - ours).item())
 
 
-def _curvature(model: GammaProcess, sample: Any) -> Check | None:
+def _curvature(model: ExtendedGammaProcess, sample: Any) -> Check | None:
     """The likelihood-ratio test of b = 1."""
     reduced, rival = (
         model.reduce(sample, by_time=True),
         replace(model, power=None if model.power else 1),
     )
     freedom = (reduced.count.sum() if isinstance(reduced, Statistics) else sample.end.size) - 2
-    freedom -= len(model.links)
+    freedom -= len(model.stress.links)
     if freedom < 1 or np.ptp(sample.begin) == np.ptp(sample.end) == 0:
         return None
     if isinstance(model, NoisyGammaProcess):
@@ -166,13 +167,15 @@ def _curvature(model: GammaProcess, sample: Any) -> Check | None:
     return Check("Likelihood-ratio test of a straight path", ratio, float(p_value))
 
 
-def _link(model: GammaProcess, sample: Any) -> Check | None:
+def _link(model: ExtendedGammaProcess, sample: Any) -> Check | None:
     """The likelihood-ratio test that log A is linear in the x's, in the same F form."""
-    if not model.links or not (bent := stress_checks.with_bent_link(model, sample)):
+    if not model.stress.links or not (bent := stress_checks.with_bent_link(model, sample)):
         return None
-    extra = len(bent[0].links) - len(model.links)
-    size = np.ravel(model.replicates(data := model.reduce(sample), "acceleration"))[0]
-    freedom = size - 1 - len(bent[0].links) - (model.power is not None and not model.unit_spread)
+    extra = len(bent[0].stress.links) - len(model.stress.links)
+    size = np.ravel(model.estimator.replicates(data := model.reduce(sample), "acceleration"))[0]
+    freedom = (
+        size - 1 - len(bent[0].stress.links) - (model.power is not None and not model.unit_spread)
+    )
     ratio = _likelihood_ratio(model, bent[0], data, bent[0].reduce(bent[1]))
     if ratio is None or freedom < 1:
         return None
@@ -180,7 +183,7 @@ def _link(model: GammaProcess, sample: Any) -> Check | None:
     return Check("Likelihood-ratio test of the link", ratio, float(p_value))
 
 
-def _no_spread(model: GammaProcess, sample: Sample) -> Check | None:
+def _no_spread(model: ExtendedGammaProcess, sample: Sample) -> Check | None:
     """The likelihood-ratio test of a spread of 0.
 
     That is on the boundary, so if it is true the ratio is 0 half the time, and χ² otherwise.
@@ -193,13 +196,13 @@ def _no_spread(model: GammaProcess, sample: Sample) -> Check | None:
     return Check("Likelihood-ratio test of no spread between units", ratio, p_value)
 
 
-def _surplus(model: GammaProcess, sample: Sample) -> np.ndarray:
+def _surplus(model: ExtendedGammaProcess, sample: Sample) -> np.ndarray:
     """Each increment's score in log μ: k (z/μ − 1), or its expected value if z is censored."""
-    shape, log_mean = model._increments(sample)
+    shape, log_mean = model.shape_and_log_mean(sample)
     if model.unit_spread:  # each unit has its own mean
         delta, wear = (
             delta_of(model.unit_spread),
-            sample.by_unit(model._rates(sample) * sample.increments[0]),
+            sample.by_unit(model.rates(sample) * sample.increments[0]),
         )
         log_mean = log_mean + np.log((delta + wear) / (delta + sample.by_unit(shape)))[sample.unit]
     surplus = shape * np.expm1(sample.logs[0] - log_mean)

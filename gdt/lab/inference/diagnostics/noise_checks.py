@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from gdt.errors import say
+from gdt.lab.inference.diagnostics import destructive
 from gdt.lab.models.gauge.noise import NoisyGammaProcess
-from gdt.lab.models.sample import Sample
 from gdt.lab.readings import Readings
 
 TOO_NOISY = (
@@ -21,7 +21,7 @@ TOO_NOISY = (
 
 def inseparable(data: Readings) -> str:
     """The message for readings whose noise and scatter could change places."""
-    how = "breaking new units" if data.destructive else "reading a unit several times at once"
+    how = destructive.way_to_measure_noise(data)
     return (
         "These readings cannot separate the gauge's noise from the scatter of the wear. Measure "
         f"the noise by {how}, and give it as `noise=`; or test for longer."
@@ -30,7 +30,7 @@ def inseparable(data: Readings) -> str:
 
 def require_fittable(model: NoisyGammaProcess, data: Readings) -> None:
     """Refuse noisy readings that show no wear, or that the noise cannot have made."""
-    sample = Sample.of(data)
+    sample = data.sample
     if not model.noise:
         return
     repeated = sample.marks is not None and sample.marks.repeats.max() > 1
@@ -83,7 +83,7 @@ def slip(model: NoisyGammaProcess, data: Readings) -> tuple[str | None, float]:
     rebounds = surplus[other] > -z[worst] / 2
     early = other < worst if rebounds else data.begin[worst] == 0
     time = (data.begin if early else data.end)[worst]
-    where = data._place(data.unit[worst], time)
+    where = data.name_of(data.unit[worst], time)
     return (
         f"The reading of {where} is a probable slip: it is out of line by {-z[worst]:.3g} or more, "
         "which the noise in the others cannot explain. Correct it, or leave its cell empty."
@@ -100,8 +100,8 @@ def advice(model: NoisyGammaProcess, data: Readings, interval: Callable[[str], A
     unbounded = alpha.high > 30 * alpha.low
     if not model.noise_unit:
         return [say(TOO_NOISY)] if alpha.high == np.inf else []
-    scatter = np.median(np.sqrt(model._increments(data)[0]) / model._rates(data))
+    scatter = np.median(np.sqrt(model.shape_and_log_mean(data)[0]) / model.rates(data))
     either = interval("noise").low == 0 and interval("noise").high > scatter / 2
-    repeated = data._marks is not None and data._marks.scatter > 0
+    repeated = data.sample.marks is not None and data.sample.marks.scatter > 0
     repeated = repeated or data.unaged.size > 1
     return [say(TOO_NOISY if repeated else inseparable(data))] if unbounded or either else []

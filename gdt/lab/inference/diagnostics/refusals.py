@@ -8,20 +8,23 @@ from typing import Any
 import numpy as np
 
 from gdt.errors import say
-from gdt.lab.inference.diagnostics import noise_checks, rounding, stress_checks
+from gdt.lab.inference.data import observed
+from gdt.lab.inference.diagnostics import destructive, noise_checks, rounding, stress_checks
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.increments import LARGEST_SHAPE
-from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gamma.process import ExtendedGammaProcess, as_model
 from gdt.lab.models.gauge.gauges import (
     MANY_TIES,
+    as_noisy,
     resolution_of,
     through_gauge,
-    as_noisy,
 )
 from gdt.lab.models.gauge.noise import NoisyGammaProcess
+from gdt.lab.models.special import on_grid
 from gdt.lab.readings import Readings
 from gdt.lab.readings.data import goes_back
-from gdt.likelihood import IntervalSums, observed
+from gdt.likelihood import IntervalSums
+from gdt.process import Process
 
 _NO_NOISE = (
     "The data are free of noise: {}. α measures the scatter of increments, so it cannot be "
@@ -30,18 +33,19 @@ _NO_NOISE = (
 
 
 def as_read(
-    process: Model, data: Readings | IntervalSums, resolution: float | None, fit_noise: bool = False
+    given: Process, data: Readings | IntervalSums, resolution: float | None, fit_noise: bool = False
 ) -> Model:
     """The process as these data show it. Ties and limits bring in the readings' own resolution."""
+    process = as_model(given)
     model = through_gauge(process, resolution)
-    if (count := 0 if data.stress is None else data.stress.shape[1]) != len(process.links):
-        found = f"The readings have {count} stresses and the process {len(process.links)}"
+    if (count := 0 if data.stress is None else data.stress.shape[1]) != len(process.stress.links):
+        found = f"The readings have {count} stresses and the process {len(process.stress.links)}"
         raise ValueError(say(f"{found}; give each `stress` an `acceleration`."))
     if isinstance(data, IntervalSums):
-        if model is not process or process.fewest_units.least > 1:
+        if model is not process or process.design_rules.fewest_units.least > 1:
             raise ValueError("Sums do not show a gauge, or which unit is which; give the readings.")
         return model
-    if not isinstance(process, GammaProcess):
+    if not isinstance(process, ExtendedGammaProcess):
         return model
     sample = observed(data)
     z, marks = data.increments, sample.marks
@@ -59,7 +63,7 @@ def as_read(
     if not (ties or limits):
         return model
     step = resolution or _step(data, limits)
-    rounded = ties > MANY_TIES and np.abs((z / step + 0.5) % 1 - 0.5).max() < 1e-3
+    rounded = ties > MANY_TIES and on_grid(z, step)
     return as_noisy(process, step) if limits or rounded else through_gauge(process, step)
 
 
@@ -75,11 +79,11 @@ def _step(data: Readings, limits: object) -> float:
 def require_fittable(model: Model, data: Readings | IntervalSums, reduced: Any) -> None:
     """Refuse data that are too few, show no wear, or are so smooth that misfit passes for noise."""
     intervals = data.begin.size if isinstance(data, Readings) else int(data.count.sum())
-    if intervals < (least := model.fewest_readings):
+    if intervals < (least := model.design_rules.fewest_readings):
         raise ValueError(
             f"This fit needs {least} increments or more, not {intervals}; add readings."
         )
-    if not isinstance(model, GammaProcess):
+    if not isinstance(model, ExtendedGammaProcess):
         return
     if isinstance(data, Readings) and (why := why_no_spread(model, data)):
         raise ValueError(say(f"{why}; add readings, or leave out `units_differ`."))
@@ -88,11 +92,13 @@ def require_fittable(model: Model, data: Readings | IntervalSums, reduced: Any) 
             "All readings are at one time, which cannot show a curve; "
             "fit the linear path, or add readings at another time."
         )
-    if model.links:
+    if model.stress.links:
         stress_checks.require_fittable(model, observed(data))
     if model.start is not None and not np.size(getattr(data, "unaged", ())):
         settings = np.column_stack([data.end, *([] if data.stress is None else data.stress.T)])
-        if len(np.unique(settings, axis=0)) < 2 + (model.power is not None) + len(model.links):
+        if len(np.unique(settings, axis=0)) < 2 + (model.power is not None) + len(
+            model.stress.links
+        ):
             fault = "These times are too few to show the start as well as the path"
             raise ValueError(say(f"{fault}; break some units at time 0, or give `start=`."))
     if isinstance(model, NoisyGammaProcess) and isinstance(data, Readings):
@@ -114,7 +120,7 @@ def require_fittable(model: Model, data: Readings | IntervalSums, reduced: Any) 
             raise ValueError(_NO_NOISE.format("each unit lies on an exact straight line"))
 
 
-def _all_alike(model: GammaProcess, data: Readings | IntervalSums) -> bool:
+def _all_alike(model: ExtendedGammaProcess, data: Readings | IntervalSums) -> bool:
     """Whether each interval has several increments, and all are the same."""
     if isinstance(data, Readings):  # the first interval nearly always settles it
         first = data.increments[(data.begin == data.begin[0]) & (data.end == data.end[0])]
@@ -127,17 +133,19 @@ def _all_alike(model: GammaProcess, data: Readings | IntervalSums) -> bool:
 
 def require_sound(model: Model, sample: Any) -> None:
     """Refuse a maximum at which one part of the model does the work of another."""
-    if isinstance(model, GammaProcess) and stress_checks.spread_absorbs_stress(model, sample):
+    if isinstance(model, ExtendedGammaProcess) and stress_checks.spread_absorbs_stress(
+        model, sample
+    ):
         raise ValueError(say(stress_checks.ABSORBED))
 
 
-def why_no_spread(model: GammaProcess, data: Readings) -> str | None:
+def why_no_spread(model: ExtendedGammaProcess, data: Readings) -> str | None:
     """Why these readings cannot show a spread that the model has, if they cannot."""
     counts = np.bincount(data.unit)
-    if model.unit_spread and np.count_nonzero(counts) < model.fewest_units.least:
-        return model.fewest_units.why
-    visits = np.unique(data.end).size if data.destructive else counts.max()
-    return model.fewest_inspections.why if model.unit_spread and visits < 2 else None
+    if model.unit_spread and np.count_nonzero(counts) < model.design_rules.fewest_units.least:
+        return model.design_rules.fewest_units.why
+    visits = destructive.ages_seen(data)
+    return model.design_rules.fewest_inspections.why if model.unit_spread and visits < 2 else None
 
 
 def why_unusable(model: Model, data: Readings | IntervalSums, point: np.ndarray) -> str:
@@ -150,7 +158,7 @@ def why_unusable(model: Model, data: Readings | IntervalSums, point: np.ndarray)
 
 def why_no_maximum(model: Model, data: Readings | IntervalSums) -> str:
     """The cause and the remedy, where the search for a maximum ran away."""
-    if not isinstance(model, GammaProcess):
+    if not isinstance(model, ExtendedGammaProcess):
         return "The likelihood has no maximum near the model's values; start from better ones."
     if model.unit_spread and model.stress_on == "clock":
         return say(stress_checks.ABSORBED)
@@ -159,17 +167,20 @@ def why_no_maximum(model: Model, data: Readings | IntervalSums) -> str:
         return noise_checks.slip(model, data)[0] or say(unsure)
     model = rounding.censoring_in_place_of(model)
     straight, reduced = replace(model, power=None), model.reduce(observed(data))
-    if model.unit_spread and not np.isnan(model.but(unit_spread=0).estimate(reduced)).any():
+    if (
+        model.unit_spread
+        and not np.isnan(model.but(unit_spread=0).estimator.estimate(reduced)).any()
+    ):
         return say(
             "The spread has no best fit: each unit's readings have almost no scatter, or the units "
             "are too unlike to be one population; check them, or leave out `units_differ`."
         )
-    if model.power is not None and not np.isnan(straight.estimate(reduced)).any():
+    if model.power is not None and not np.isnan(straight.estimator.estimate(reduced)).any():
         return (
             "The power path has no best fit: the readings are free of noise about such a curve, "
             "or nearly all the wear is in the first or last interval; add readings as measured."
         )
-    if model.links:
+    if model.stress.links:
         return say(
             "The acceleration has no best fit: some level shows no wear, or the readings have no "
             "scatter; test that level for longer, or leave it out with `select=`."

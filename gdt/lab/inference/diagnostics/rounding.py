@@ -13,33 +13,33 @@ from typing import Any
 
 import numpy as np
 
-from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.gauge.censoring import CensoredGammaProcess, censored
 from gdt.lab.models.gauge.gauges import resolution_of, through_gauge, without_gauge
 from gdt.lab.models.gauge.noise import NoisyGammaProcess
-from gdt.lab.models.sample import Sample
+from gdt.lab.models.special import on_grid
 from gdt.lab.readings import Readings
 
 _STEPS = 1.5
 
 
-def gauge_step(model: GammaProcess, readings: Readings) -> float | None:
+def gauge_step(model: ExtendedGammaProcess, readings: Readings) -> float | None:
     """The step, if the fit is censored and each increment is a whole number of steps."""
     if (resolution := resolution_of(model)) is not None:
         for step in (readings.resolution, resolution, resolution / _STEPS):
-            if step and np.abs((readings.increments / step + 0.5) % 1 - 0.5).max() < 1e-3:
+            if step and on_grid(readings.increments, step):
                 return step
     return None
 
 
-def censoring_in_place_of(model: GammaProcess) -> Any:
+def censoring_in_place_of(model: ExtendedGammaProcess) -> Any:
     """For a model of rounded readings, the quick one that censors their ties."""
     if not isinstance(model, NoisyGammaProcess) or model.noise:
         return model
     return through_gauge(without_gauge(model), model.step)
 
 
-def allow_for_rounding(model: GammaProcess, readings: Readings) -> GammaProcess:
+def allow_for_rounding(model: ExtendedGammaProcess, readings: Readings) -> ExtendedGammaProcess:
     """Refit rounded readings with one-step increments censored, so that checks keep their level."""
     model = censoring_in_place_of(model)
     step = gauge_step(model, readings)
@@ -50,17 +50,19 @@ def allow_for_rounding(model: GammaProcess, readings: Readings) -> GammaProcess:
     ):
         return model
     wider = replace(model, resolution=_STEPS * step)
-    (point,) = wider.estimate(wider.reduce(Sample.of(readings)))
+    (point,) = wider.estimator.estimate(wider.reduce(readings.sample))
     return model if np.isnan(point).any() else wider.moved_to(point)
 
 
-def steps_in_scatter(model: GammaProcess, readings: Readings, step: float | None) -> np.ndarray:
+def steps_in_scatter(
+    model: ExtendedGammaProcess, readings: Readings, step: float | None
+) -> np.ndarray:
     """(r/σ)² for each increment: the square of a gauge's step, over the increment's variance."""
-    shape, log_mean = model._increments(readings)
+    shape, log_mean = model.shape_and_log_mean(readings)
     return shape * np.exp(2 * (np.log(step) - log_mean)) if step else 0 * shape
 
 
-def advice(model: GammaProcess, readings: Readings) -> list[str]:
+def advice(model: ExtendedGammaProcess, readings: Readings) -> list[str]:
     """A warning, if rounding is coarse enough to bias the fit."""
     if isinstance(model, NoisyGammaProcess):
         return []
@@ -74,6 +76,6 @@ def advice(model: GammaProcess, readings: Readings) -> list[str]:
     return []
 
 
-def _ties_alone(model: GammaProcess, readings: Readings) -> bool:
-    hidden = censored(Sample.of(readings), resolution_of(model)).sum()
+def _ties_alone(model: ExtendedGammaProcess, readings: Readings) -> bool:
+    hidden = censored(readings.sample, resolution_of(model)).sum()
     return bool(0 < hidden == np.sum(readings.increments == 0))

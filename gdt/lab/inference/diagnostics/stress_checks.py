@@ -11,8 +11,8 @@ from scipy.special import fdtrc
 
 from gdt.errors import say
 from gdt.lab.models import stress
-from gdt.lab.models.gamma.process import GammaProcess
-from gdt.lab.models.sample import Sample
+from gdt.lab.models.gamma.process import ExtendedGammaProcess
+from gdt.lab.models.sample import Sample, groups_of
 from gdt.special import invert
 
 ABSORBED = (
@@ -21,20 +21,20 @@ ABSORBED = (
 )
 
 
-def require_fittable(model: GammaProcess, sample: Sample) -> None:
+def require_fittable(model: ExtendedGammaProcess, sample: Sample) -> None:
     """Refuse times and levels from which no readings could give every parameter."""
-    plain = GammaProcess(**model._fields()).but(unit_spread=0)
+    plain = ExtendedGammaProcess(**model.process_fields).but(unit_spread=0)
     plain = replace(plain, alpha=1 / sample.end.max(), noise=None, start=None)
-    if np.isnan(invert(plain.total_information(sample._groups()))[1]):
+    if np.isnan(invert(plain.total_information(groups_of(sample)))[1]):
         fault = "These times and levels cannot tell the effect of stress from a curved path"
         raise ValueError(say(f'{fault}; add readings at other times, or give `path="linear"`.'))
 
 
-def spread_absorbs_stress(model: GammaProcess, sample: Sample) -> bool:
+def spread_absorbs_stress(model: ExtendedGammaProcess, sample: Sample) -> bool:
     """Whether the units' own factors, which should be a random draw, mostly follow their stress."""
     if not (model.unit_spread and model.stress_on == "clock") or stress.steps(sample):
         return False
-    shape = model._unit_shapes(sample)
+    shape = model.unit_shapes(sample)
     own = np.log(
         (model.rate * np.maximum(sample.by_unit(sample.increments[0]), 0) + 0.5) / (shape + 0.5)
     )
@@ -46,31 +46,33 @@ def spread_absorbs_stress(model: GammaProcess, sample: Sample) -> bool:
     return bool(fdtrc(level.max(), freedom, between / level.max() / (within / freedom)) < 1e-3)
 
 
-def with_bent_link(model: GammaProcess, sample: Sample) -> tuple[GammaProcess, Sample] | None:
+def with_bent_link(
+    model: ExtendedGammaProcess, sample: Sample
+) -> tuple[ExtendedGammaProcess, Sample] | None:
     """A model whose log A has the squares and product of the x's too, as far as they can be seen.
 
     Each term becomes a stress of its own. None if the levels are too few for any.
     """
     assert sample.stress is not None
-    x = stress.scaled(model.links, sample.stress)
+    x = stress.scaled(model.stress.links, sample.stress)
     terms = list(((x - x.mean(axis=0)) / np.ptp(x, axis=0)).T)
     for one, other in combinations_with_replacement(list(terms), 2):
         columns = np.column_stack([1 + 0 * one, *terms, one * other])
         if np.linalg.matrix_rank(columns, tol=1e-3 * len(x) ** 0.5) == len(terms) + 2:
             terms.append(one * other)
-    if (count := len(terms)) == len(model.links):
+    if (count := len(terms)) == len(model.stress.links):
         return None
     links: dict[str, Any] = {"link": ["exponential"] * count, "use": [0.0] * count}
     bent = replace(
         model,
         acceleration=[1.0] * count,
         **links,
-        _sizes={k: x for k, x in model._sizes.items() if k == "start"},
+        _sizes={k: x.unit for k, x in model.scales.items() if k == "start"},
     )
     return bent, replace(sample, stress=np.column_stack(terms))
 
 
-def advice(model: GammaProcess, checked: bool, interval: Any) -> list[str]:
+def advice(model: ExtendedGammaProcess, checked: bool, interval: Any) -> list[str]:
     """Warn of a link that was taken on trust, and of a stress that has no clear effect."""
     found = []
     if not checked:
@@ -78,7 +80,7 @@ def advice(model: GammaProcess, checked: bool, interval: Any) -> list[str]:
             "These levels of stress are too few to check the link, on which the life in use "
             "rests. Choose it from the physics of the wear, or test at one more level."
         )
-    for name, link in model.coefficients.items():
+    for name, link in model.stress.coefficients.items():
         _, low, high = interval(name)
         if np.isinf([low, high]).any() and model.power and interval("power").low == 0:
             found.append(

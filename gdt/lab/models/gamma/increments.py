@@ -1,11 +1,12 @@
-"""The paper's model: gamma increments with shape k = αΔt and mean μ = e^γ·Δt."""
+"""Gamma increments of shape k and mean μ, for many runs at once."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from gdt.lab.models.gamma.sufficient import Statistics
-from gdt.special import Values, half_deviance, log_minus_digamma, q, stirling_gap
+from gdt.lab.models.special import half_deviance
+from gdt.special import Values, log_minus_digamma, q, stirling_gap
 
 LARGEST_SHAPE = 1e13  # past this, the scatter of increments is that of floating point
 
@@ -20,13 +21,6 @@ def log_density(stats: Statistics, shape: Values, log_mean: Values) -> Values:
 def information(shape: Values) -> tuple[Values, Values, Values]:
     """An increment's information on log k, on the two together, and on log μ."""
     return q(shape), 0 * shape, shape
-
-
-def log_draws(rng: np.random.Generator, shapes: Values, size: tuple[int, ...]) -> np.ndarray:
-    """Logarithms of Gamma(shape, 1) variables, which do not underflow for small shapes."""
-    # Gamma(k) is Gamma(k + 1)·U^(1/k), and −log U is exponential.
-    logs = np.log(rng.standard_gamma(shapes + 1, size))
-    return logs - rng.standard_exponential(size) / shapes
 
 
 @np.errstate(all="ignore")

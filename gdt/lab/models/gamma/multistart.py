@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gdt.lab.models.gamma.parts import Parts
+from gdt.lab.models.gamma.parameters import GammaParameters
 from gdt.lab.models.maximum import Maximum
 from gdt.lab.models.sample import Sample
 
@@ -22,38 +22,38 @@ def _read_once(sample: Sample) -> bool:
     return sample.end.size == sample.first.size
 
 
-def _masking(fits: Parts, sample: Sample) -> np.ndarray:
+def _masking(fits: GammaParameters, sample: Sample) -> np.ndarray:
     """For a batch, how many times a deviation that passes for luck exceeds the wear's own."""
-    shape = fits._increments(sample)[0]
-    variance = (shape / fits._rates(sample) ** 2).mean(axis=1, keepdims=True)
+    shape = fits.shape_and_log_mean(sample)[0]
+    variance = (shape / fits.rates(sample) ** 2).mean(axis=1, keepdims=True)
     ratio = (0.0 if fits.noise is None else fits.noise) / np.sqrt(variance)
-    if fits._differs and _read_once(sample):
+    if fits.units_differ and _read_once(sample):
         ratio = np.maximum(ratio, np.sqrt(shape.min(axis=1, keepdims=True)) * fits.unit_spread)
     return ratio[:, 0]
 
 
-def widest(fits: Parts, sample: Sample) -> np.ndarray:
+def widest(fits: GammaParameters, sample: Sample) -> np.ndarray:
     """For a batch, the largest deviation of a unit's wear that is luck, or passes for it."""
-    variance = shape = fits._unit_shapes(sample)
-    if fits._differs and _read_once(sample):
+    variance = shape = fits.unit_shapes(sample)
+    if fits.units_differ and _read_once(sample):
         variance = shape + (shape * fits.unit_spread) ** 2
-    return (np.sqrt(variance) / fits._rates(sample.spans)).max(axis=1)
+    return (np.sqrt(variance) / fits.rates(sample.spans)).max(axis=1)
 
 
-def with_alpha_capped(model: Parts, best: Maximum, data: Any) -> Maximum:
+def with_alpha_capped(estimator: Any, best: Maximum, data: Any) -> Maximum:
     """Where noise or a spread explains all scatter, α runs away. Hold it where more won't show.
 
     Further on the likelihood is level, and rounding error would decide where a search ends.
     """
-    ratio = _masking(model.at(best.point), data.sample)
+    ratio = _masking(estimator.model.at(best.point), data.sample)
     runs = np.flatnonzero(ratio > np.where(best.converged, _MOST_MASKING, _MASKED))
     held = best.point[runs, :1] + 2 * np.log(_MOST_MASKING / ratio[runs, None])
 
     def loglik(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
         points = np.concatenate([held[rows] + 0 * others[..., :1], others], axis=-1)
-        return model.at(points).log_likelihood(data[runs[rows]])
+        return estimator.loglik(points, data[runs[rows]])
 
-    rest = model.search(loglik, best.point[runs, 1:], 1e-10)
+    rest = estimator.search(loglik, best.point[runs, 1:], 1e-10)
     best.point[runs], best.loglik[runs] = np.hstack([held, rest.point]), rest.loglik
     best.converged[runs] = rest.converged
     return best
@@ -61,7 +61,7 @@ def with_alpha_capped(model: Parts, best: Maximum, data: Any) -> Maximum:
 
 @np.errstate(all="ignore")
 def other_starts(
-    model: Parts, sample: Sample, points: np.ndarray
+    model: GammaParameters, sample: Sample, points: np.ndarray
 ) -> list[tuple[np.ndarray, np.ndarray]]:
     """These points with most of their scatter handed to luck, or to the spread, if it is not."""
     fits, names = model.at(points), list(model.scales)
@@ -70,9 +70,9 @@ def other_starts(
     to_luck[:, np.isin(names, ["unit_spread", "noise"])] /= 3
     # Where units are read often, a search goes wrong only if it is on the level ground.
     found = [(ratio > (0.5 if _read_once(sample) else _MASKED), to_luck)]
-    if fits._differs and _read_once(sample):
+    if fits.units_differ and _read_once(sample):
         index = names.index("unit_spread")
-        shape = np.exp(np.log(fits._increments(sample)[0]).mean(axis=1))
+        shape = np.exp(np.log(fits.shape_and_log_mean(sample)[0]).mean(axis=1))
         variance = 1 / (1 + shape) + points[:, index] ** 2  # over the squared mean
         rise, to_spread = _MOST_MASKING / (variance * shape), points.copy()
         to_spread[:, 0] += np.log(rise)

@@ -14,7 +14,8 @@ from scipy import special
 
 from gdt.lab.models.gamma.sufficient import Statistics
 from gdt.lab.models.sample import Sample
-from gdt.special import Values, bisect, half_deviance, q, q_remainder, stirling_gap
+from gdt.lab.models.special import half_deviance
+from gdt.special import Values, bisect, q, q_remainder, stirling_gap
 
 LEAST, MOST = 1e-9, 10.0  # a smaller spread is computed as this one; a larger is refused
 _VAST = 1e12

@@ -9,23 +9,7 @@ import numpy as np
 
 from gdt.lab.models.sample import Sample
 from gdt.lab.models.stress import steps
-
-
-def sort_by_interval(
-    begin: np.ndarray, end: np.ndarray, *keys: np.ndarray
-) -> tuple[np.ndarray, ...]:
-    """The order that brings equal intervals together, and each one's begin, end and size.
-
-    Intervals that differ in any of `keys` are kept apart, and sorted by those first.
-    """
-    order = np.lexsort((end, begin, *keys))
-    begin, end = begin[order], end[order]
-    changes = np.ones(len(order) + 1, dtype=bool)
-    changes[1:-1] = (begin[1:] != begin[:-1]) | (end[1:] != end[:-1])
-    for key in keys:
-        changes[1:-1] |= np.diff(key[order]) != 0
-    edges = np.flatnonzero(changes)
-    return order, begin[edges[:-1]], end[edges[:-1]], edges[1:] - edges[:-1]
+from gdt.likelihood import IntervalSums, sort_by_interval
 
 
 @dataclass(frozen=True)
@@ -65,6 +49,14 @@ class Statistics:
         scatter = np.maximum(count * shift - np.add.reduceat(gap, first, axis=1), 0)
         stress = None if sample.stress is None else sample.stress[order[first]]
         return cls(begin, end, count, peak + shift, scatter, hidden, stress)
+
+    @classmethod
+    def of_sums(cls, sums: IntervalSums) -> Statistics:
+        """The one run that these sums describe."""
+        scatter, log_mean = np.maximum(sums.scatter, 0)[None], np.log(sums.total / sums.count)
+        return cls(
+            sums.begin, sums.end, sums.count[None], log_mean[None], scatter, 0 * scatter, None
+        )
 
     def __getitem__(self, runs: np.ndarray) -> Self:
         by_run = {

@@ -10,13 +10,14 @@ import numpy as np
 import scipy  # loads a slow submodule only when it is first used
 
 from gdt.errors import say
-from gdt.incomplete_gamma import log_below, tail_moments
 from gdt.lab.models.base import Model
-from gdt.lab.models.gamma import increments as gamma
-from gdt.lab.models.gamma import spread
-from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gamma import increments, spread
+from gdt.lab.models.gamma.estimator import GammaEstimator
+from gdt.lab.models.gamma.parts import GammaDesignRules
+from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.gamma.sufficient import Statistics
 from gdt.lab.models.gauge import random_effects
+from gdt.lab.models.gauge.tails import censored_information, log_below
 from gdt.lab.models.sample import Sample
 from gdt.lab.models.schedule import Intervals
 from gdt.special import Values
@@ -31,36 +32,44 @@ def censored(sample: Sample, resolution: float | None) -> np.ndarray:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class CensoredGammaProcess(GammaProcess):
+class CensoredGammaProcess(ExtendedGammaProcess):
     """A gamma process whose increments below `resolution` are censored."""
 
     resolution: float
     step: float | None = None
 
+    @property
+    def estimator(self) -> GammaEstimator:
+        return _CensoredEstimator(self)
+
+    @property
+    def design_rules(self) -> GammaDesignRules:
+        return _CensoredRules(self)
+
     def _censored(self, sample: Sample) -> np.ndarray:
         return censored(sample, self.resolution)
 
     def log_likelihood(self, data: Any) -> Values:
-        if self._differs:
+        if self.units_differ:
             return super().log_likelihood(data) + self._hidden_in_units(data).sum(axis=-1)
-        shape, log_mean = self._increments(data)
+        shape, log_mean = self.shape_and_log_mean(data)
         shape, log_mean, some = np.broadcast_arrays(shape, log_mean, data.censored > 0)
         logs = np.zeros(shape.shape)
         logs[some] = log_below(shape[some], np.log(self.resolution) - log_mean[some])
         return super().log_likelihood(data) + (data.censored * logs).sum(axis=-1)
 
-    def _measured_shape(self, data: spread.UnitStatistics) -> Values:
+    def measured_shape(self, data: spread.UnitStatistics) -> Values:
         rows = data.sample
-        return rows.by_unit(self._increments(rows)[0] * ~data.hidden)
+        return rows.by_unit(self.shape_and_log_mean(rows)[0] * ~data.hidden)
 
     def _hidden_in_units(self, data: spread.UnitStatistics) -> Values:
         """The log chance of each unit's censored increments, given its measured ones."""
         rows, delta = data.sample, np.minimum(spread.delta_of(self.unit_spread), 1e10)
-        shape, log_mean = self._increments(rows)
+        shape, log_mean = self.shape_and_log_mean(rows)
         shape, log_mean, some = np.broadcast_arrays(shape, log_mean, data.hidden)
-        known = delta + self._measured_shape(data)
+        known = delta + self.measured_shape(data)
         owner = np.arange(known.size).reshape(known.shape)[..., rows.unit][some]
-        mode = np.log(known / (delta + self._measured_wear(data))).ravel()
+        mode = np.log(known / (delta + self.measured_wear(data))).ravel()
         shape, log_ratio = shape[some], np.log(self.resolution) - log_mean[some] + mode[owner]
         units, owner = np.unique(owner, return_inverse=True)
         result = np.zeros(known.shape)
@@ -68,17 +77,6 @@ class CensoredGammaProcess(GammaProcess):
             known.ravel()[units], owner, shape, log_ratio
         )
         return result
-
-    def _first_estimate(self, stats: Statistics) -> tuple[np.ndarray, bool]:
-        """Put each censored increment at half the resolution."""
-        half, size = np.log(self.resolution / 2), stats.count + stats.censored
-        with np.errstate(divide="ignore"):
-            logs = np.logaddexp(stats.log_mean + np.log(stats.count), half + np.log(stats.censored))
-        mean = logs - np.log(size)
-        more = stats.count * (mean - stats.log_mean) + stats.censored * (mean - half)
-        more[stats.count.sum(axis=1) == 0] = np.nan  # where nothing was measured there is no fit
-        filled = replace(stats, count=size, log_mean=mean, scatter=stats.scatter + more)
-        return gamma.estimate(filled), not stats.censored.any()
 
     def draw(self, rng: np.random.Generator, blank: Sample, runs: int) -> Sample:
         exact = super().draw(rng, blank, runs)
@@ -91,17 +89,36 @@ class CensoredGammaProcess(GammaProcess):
             cause = f"`resolution` is {self.resolution:g}, out of all proportion to the wear"
             raise ValueError(say(f"{cause}; give a finer resolution, in the same unit."))
         own, weights = (
-            spread.typical_factors(self.unit_spread) if self._differs else (1, np.ones(1))
+            spread.typical_factors(self.unit_spread) if self.units_differ else (1, np.ones(1))
         )
         return np.maximum(cuts * own, 1e-300), weights
 
     def _entries(self, shape: Values, rows: Intervals) -> tuple[Values, ...]:
-        cuts, weights = self._cuts(self._rates(rows))
-        matrix = tail_moments(shape[..., None], cuts).information
+        cuts, weights = self._cuts(self.rates(rows))
+        matrix = censored_information(shape[..., None], cuts)
         return tuple(matrix[..., i, j] @ weights for i, j in ((0, 0), (0, 1), (1, 1)))
 
-    def quick(self) -> Model:
-        return self if self.stress_on == "size" else _Tabulated(**asdict(self))
+
+class _CensoredEstimator(GammaEstimator):
+    model: CensoredGammaProcess
+
+    def _first_estimate(self, stats: Statistics) -> tuple[np.ndarray, bool]:
+        """Put each censored increment at half the resolution."""
+        half, size = np.log(self.model.resolution / 2), stats.count + stats.censored
+        with np.errstate(divide="ignore"):
+            logs = np.logaddexp(stats.log_mean + np.log(stats.count), half + np.log(stats.censored))
+        mean = logs - np.log(size)
+        more = stats.count * (mean - stats.log_mean) + stats.censored * (mean - half)
+        more[stats.count.sum(axis=1) == 0] = np.nan  # where nothing was measured there is no fit
+        filled = replace(stats, count=size, log_mean=mean, scatter=stats.scatter + more)
+        return increments.estimate(filled), not stats.censored.any()
+
+
+class _CensoredRules(GammaDesignRules):
+    model: CensoredGammaProcess
+
+    def approximate(self) -> Model:
+        return self.model if self.model.stress_on == "size" else _Tabulated(**asdict(self.model))
 
 
 class _Tabulated(CensoredGammaProcess):
@@ -142,7 +159,7 @@ def _sizes(shape: np.ndarray) -> np.ndarray:
 def _spline(cut: float) -> np.ndarray:
     centre, stretch, reach = _knot_spacing(cut)
     shape = np.exp(centre + np.sinh(np.linspace(-reach, reach, _KNOTS)) / stretch)
-    entries = tail_moments(shape, cut).information.reshape(-1, 4)[:, [0, 1, 3]]
+    entries = censored_information(shape, cut).reshape(-1, 4)[:, [0, 1, 3]]
     return scipy.interpolate.CubicSpline(np.arange(_KNOTS), entries / _sizes(shape)).c
 
 

@@ -9,13 +9,20 @@ depends on the shape and the noise alone. So it is computed once, on a table, wh
 from __future__ import annotations
 
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import ndtr
 
+from gdt.lab.models.gamma.lifetime import above, below, cut_at
 from gdt.lab.models.gamma.spread import log_likelihood_gain, safe_factor
-from gdt.lifetime import above, below, cut_at
-from gdt.special import Values, as_splines, log_gamma_density, normal_pdf, q, read_splines
+from gdt.lab.models.sample import Sample
+from gdt.lab.models.schedule import Schedule
+from gdt.lab.models.special import as_splines, log_gamma_density, normal_pdf, read_splines
+from gdt.special import Values, q
+
+if TYPE_CHECKING:
+    from gdt.lab.models.gauge.filtered import FilteredGammaProcess
 
 _LOG_SHAPES = 2 * np.sinh(np.linspace(-2, 2, 21))
 _LOG_NOISES = 2 * np.sinh(np.linspace(-2.1, 1.5, 21))
@@ -23,6 +30,36 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(36)
 _EDGES = np.linspace(-5.5, 5.5, 70)  # of the bins, as normal scores
 _BESIDE_0 = 3 * np.sinh(np.linspace(-1.3, 4, 70))  # and in deviations of the noise
 _NUDGE = 1e-5
+
+
+def of_readings(model: FilteredGammaProcess, sample: Sample) -> tuple[Values, Values]:
+    """Each broken unit's place in its distribution, and its density. It needs no filter."""
+    rate = model.rates(sample)
+    wear, shape = sample.increments - model.head_start(sample), model.shape_and_log_mean(sample)[0]
+    law = rounded if model.noise is None else distribution
+    size = model.step if model.noise is None else model.error_sd
+    under, density = law(rate * wear, shape, rate * size, model.spread)
+    return under, rate * density
+
+
+def information_in_logs(model: FilteredGammaProcess, schedule: Schedule) -> np.ndarray:
+    """That of one broken unit on the model's parameters, with log α in place of α."""
+    aged = schedule.end > 0
+    shape, derivatives = model.shapes_and_derivatives(
+        rows := schedule._replace(end=np.where(aged, schedule.end, 1))
+    )
+    rate = model.rates(rows)
+    noise, differ = rate * model.error_sd, model.unit_spread if model.units_differ else 0
+    each = information(shape, noise, differ)
+    each = each * aged[..., None, None]
+    each[..., 2, 2] += ~aged / noise**2  # a new unit shows the start alone
+    # How each parameter moves the log shape, the log mean, the start and the spread.
+    moves = [(u, v, 0, 0) for u, v in [(1, 0), (0, 1), *derivatives]]
+    moves += [(0, 0, 0, 1)] * model.units_differ
+    moves += [(0, 0, rate * model.sign, 0)] * model.start_unknown
+    zeros = np.zeros(each.shape[:-2])
+    by = np.stack([np.stack([x + zeros for x in move], axis=-1) for move in moves], axis=-2)
+    return (by @ each @ by.swapaxes(-1, -2))[..., 0, :, :]
 
 
 def distribution(

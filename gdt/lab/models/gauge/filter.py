@@ -16,7 +16,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import gammainc, gammaincc, ndtr
 
-from gdt.special import Values, log_gamma_density, normal_pdf
+from gdt.lab.models.special import log_gamma_density, normal_pdf
+from gdt.special import Values
 
 _CHUNK = 512  # paths at a time, which bounds the memory
 _MOST_CELLS = 1000  # in a window; only a wild step of a search asks for more

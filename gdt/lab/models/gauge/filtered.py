@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from gdt.lab.models.gamma import spread
-from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.gauge import destructive, filter, random_effects
 from gdt.lab.models.gauge.levels import Levels
 from gdt.lab.models.sample import Sample
@@ -19,32 +19,34 @@ _MOST_CELLS = 200  # under a limit such as "<0.05"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class FilteredGammaProcess(GammaProcess):
+class FilteredGammaProcess(ExtendedGammaProcess):
     """The part of `NoisyGammaProcess` that takes the process and its readings to the filter."""
 
     step: float | None = None
     noise_unit: float | None = None
     falling: bool = False
+    coarse: bool = False  # with cells twice as wide, and fewer values of W: for a long search
 
     def reduce(self, sample: Any, *, by_time: bool = False) -> Any:
         return Levels.of(sample, self, noise_known=not self.noise_unit)
 
     @property
-    def _sign(self) -> int:
+    def sign(self) -> int:
         return -1 if self.falling else 1
 
-    def _head_start(self, sample: Sample) -> Values:
+    def head_start(self, sample: Sample) -> Values:
         """How far the start is past the level from which the sample's wear was measured."""
-        return 0.0 if self.start is None else self._sign * (self.start - sample.start)
+        return 0.0 if self.start is None else self.sign * (self.start - sample.start)
 
     @property
-    def _blur(self) -> Values:
-        return np.hypot(self._noise, (self.step or 0) / np.sqrt(12))
+    def error_sd(self) -> Values:
+        """That of the noise and the rounding together."""
+        return np.hypot(self.noise_sd, (self.step or 0) / np.sqrt(12))
 
     @np.errstate(all="ignore")
     def log_likelihood(self, data: Levels) -> Values:
         if data.sample.destructive:
-            (under, density), side = self._single_readings(data), data.side[:, 1]
+            (under, density), side = destructive.of_readings(self, data.sample), data.side[:, 1]
             chance = np.where(side == 0, density, np.where(side < 0, under, 1 - under))
             total = np.log(np.maximum(chance, 1e-300)).sum(axis=-1)
         else:
@@ -52,9 +54,9 @@ class FilteredGammaProcess(GammaProcess):
             paths, shape = self._paths(data, factors)
             logs = filter.log_likelihood(paths).reshape(shape)
             total = np.logaddexp.reduce(logs + log_weights, axis=-1).sum(axis=-1)
-        variance = self._noise**2 + (self.step or 0) ** 2 / 12
+        variance = self.noise_sd**2 + (self.step or 0) ** 2 / 12
         if self.noise is not None and data.sample.unaged.size:
-            errors = data.sample.unaged - self._head_start(data.sample)
+            errors = data.sample.unaged - self.head_start(data.sample)
             way = data.sample.marks.unaged_side if data.sample.marks else 0
             exact = -(errors**2 / variance + np.log(2 * np.pi * variance)) / 2
             limit = log_ndtr(-way * errors / np.sqrt(variance))
@@ -67,28 +69,20 @@ class FilteredGammaProcess(GammaProcess):
         return total
 
     @property
-    def _noise(self) -> Values:
+    def noise_sd(self) -> Values:
+        """The noise, which is 0 if there is none."""
         return 0.0 if self.noise is None else self.noise
-
-    def _single_readings(self, data: Levels) -> tuple[Values, Values]:
-        """Each broken unit's place in its distribution, and its density. It needs no filter."""
-        sample, rate = data.sample, self._rates(data.sample)
-        wear, shape = sample.increments - self._head_start(sample), self._increments(sample)[0]
-        law = destructive.rounded if self.noise is None else destructive.distribution
-        size = self.step if self.noise is None else self._blur
-        under, density = law(rate * wear, shape, rate * size, self._spread)
-        return under, rate * density
 
     def _unit_factors(self, data: Levels) -> tuple[Values, Values]:
         """Values of each unit's W about where its readings put it, and their log weights."""
-        if not self._differs:
+        if not self.units_differ:
             return np.ones(1), 0.0
         delta = np.minimum(spread.delta_of(self.unit_spread), 1e10)
         sample, readings = data.sample, (data.repeats > 0).sum(axis=1)
-        shapes, rate = self._increments(sample)[0], self._rates(sample)
+        shapes, rate = self.shape_and_log_mean(sample)[0], self.rates(sample)
         if self.stress_on == "size":
             rate = sample.by_unit(shapes) / sample.by_unit(shapes / rate)
-        blur = self._noise**2 * np.minimum(2, 12 / readings) + (self.step or 0) ** 2 / 6
+        blur = self.noise_sd**2 * np.minimum(2, 12 / readings) + (self.step or 0) ** 2 / 6
         units, (measured, limited) = np.arange(readings.size), data.last_columns
         early, both = (
             sample.by_unit(shapes * (data.place[1] <= x[sample.unit])) for x in (measured, limited)
@@ -98,7 +92,7 @@ class FilteredGammaProcess(GammaProcess):
         if (side := data.side[units, limited] * (limited > measured)).any():
             more = np.where(side == 0, 1, both - early), np.maximum(limit - wear, 0)
             law = law.given_limit(*more, blur * rate**2, side)
-        return law.rule(7 if self._single or side.any() else 3, delta)
+        return law.rule(3 if self.coarse and not side.any() else 7, delta)
 
     def _paths(self, data: Levels, factors: Values) -> tuple[filter.Paths, tuple[int, ...]]:
         """A path for each model, run, unit and value of W; and the sizes of those axes."""
@@ -106,10 +100,10 @@ class FilteredGammaProcess(GammaProcess):
         def lifted(value: Values) -> Values:
             return np.asarray(value)[..., None, None]
 
-        sample, rate, noise = data.sample, lifted(self.rate), lifted(self._noise)
-        shape = data.spread_out(self._increments(sample)[0], 1e-300)[..., None, :]
+        sample, rate, noise = data.sample, lifted(self.rate), lifted(self.noise_sd)
+        shape = data.spread_out(self.shape_and_log_mean(sample)[0], 1e-300)[..., None, :]
         if self.stress_on == "size":
-            rate = data.spread_out(self._rates(sample), 1e-300)[..., None, :]
+            rate = data.spread_out(self.rates(sample), 1e-300)[..., None, :]
         rate, later = rate * factors[..., None], data.times[:, None] > 0
         step, floor = self.step or 0.0, data.sample.floor.reshape(-1, 1, 1)
         if step:  # on a lattice that moved, the likelihood would ripple as cells crossed the steps
@@ -119,7 +113,7 @@ class FilteredGammaProcess(GammaProcess):
             least = np.where(data.repeats[:, None, 1:] > 0, shape, np.inf).min(-1, keepdims=True)
             sharpest = noise / np.sqrt(data.repeats.max())
             width = filter.cell_width(sharpest, least, rate.max(axis=-1, keepdims=True))
-        width = width / 2 if self._single else width  # one value can afford more care than a search
+        width = width if self.coarse else width / 2
         columns = [
             shape,
             rate,
@@ -128,7 +122,7 @@ class FilteredGammaProcess(GammaProcess):
             lifted(step),
             width,
             floor,
-            data.value[:, :, None] - lifted(self._head_start(sample)) * later,
+            data.value[:, :, None] - lifted(self.head_start(sample)) * later,
         ]
         columns += [data.side[:, None], data.repeats[:, None]]
         sizes = np.broadcast_shapes(*(column.shape[:-1] for column in columns))
@@ -154,7 +148,7 @@ class FilteredGammaProcess(GammaProcess):
     def probabilities(self, data: Levels) -> np.ndarray:
         """Each reading's place in its distribution given those before it: runs × increments."""
         if data.sample.destructive:
-            return self._single_readings(data)[0]
+            return destructive.of_readings(self, data.sample)[0]
         found = filter.probabilities(self._likeliest(data)).reshape(*data.value.shape[:2], -1)
         return found[:, data.repeats[:, 1:] > 0]
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from gdt.errors import at_least, bad, say
-from gdt.lab.models.base import Model, require_model
-from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.base import Model
+from gdt.lab.models.gamma.process import ExtendedGammaProcess, as_model
 from gdt.lab.models.gauge.censoring import CensoredGammaProcess, censored
 from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.models.sample import Sample
-from gdt.special import LARGEST_SQUARED
+from gdt.lab.models.special import LARGEST_SQUARED
+from gdt.process import Process
 
 MANY_TIES = 0.01  # with a smaller share of ties, censoring them is as good as the exact likelihood
 
@@ -25,14 +26,14 @@ def checked_resolution(resolution: float | None) -> float | None:
     return step or None
 
 
-def through_gauge(process: Model, resolution: float | None, step: float | None = None) -> Model:
+def through_gauge(process: Process, resolution: float | None, step: float | None = None) -> Model:
     """The process with its noise, or else with the increments below `resolution` censored.
 
     Given a `step`, simulated readings are rounded to it. Noisy ones are rounded to the resolution.
     """
-    require_model(process)
+    process = as_model(process)
     resolution = checked_resolution(resolution)
-    if resolution is None and (type(process) is not GammaProcess or not process.noise):
+    if resolution is None and (type(process) is not ExtendedGammaProcess or not process.noise):
         return process
     values = _values(process)
     if resolution is None or values["noise"]:
@@ -48,7 +49,7 @@ def as_noisy(process: Model, step: float | None, **more: Any) -> NoisyGammaProce
 def without_gauge(model: Model) -> Model:
     """The process behind any gauge."""
     return (
-        GammaProcess(**_values(model))
+        ExtendedGammaProcess(**_values(model))
         if isinstance(model, CensoredGammaProcess | NoisyGammaProcess)
         else model
     )
@@ -61,7 +62,7 @@ def resolution_of(model: Model) -> float | None:
 
 def noise_of(model: Model) -> float:
     """The standard deviation of a reading's error; 0 for a gauge that has none."""
-    return (model.noise or 0.0) if isinstance(model, GammaProcess) else 0.0
+    return (model.noise or 0.0) if isinstance(model, ExtendedGammaProcess) else 0.0
 
 
 def censoring_step(model: Model) -> float | None:
@@ -104,10 +105,10 @@ def in_a_fit(model: Model, count: int) -> list[tuple[str, str]]:
 
 
 def _values(process: Model) -> dict[str, Any]:
-    if not isinstance(process, GammaProcess) or type(process) not in (
-        GammaProcess,
+    if not isinstance(process, ExtendedGammaProcess) or type(process) not in (
+        ExtendedGammaProcess,
         CensoredGammaProcess,
         NoisyGammaProcess,
     ):
         raise ValueError(say("This model has no gauge; leave out `resolution` and `noise`."))
-    return process._fields()
+    return process.process_fields

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from gdt.lab.models.gamma.process import GammaProcess
+from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.maximum import maximise
 from gdt.lab.models.sample import Sample
 
@@ -27,7 +27,7 @@ class Levels:
     reach: np.ndarray  # for each run: how many deviations of the noise a window spans each way
 
     @classmethod
-    def of(cls, sample: Sample, model: GammaProcess, noise_known: bool) -> Levels:
+    def of(cls, sample: Sample, model: ExtendedGammaProcess, noise_known: bool) -> Levels:
         """Lay out a sample for this model."""
         place = sample.unit, np.arange(sample.unit.size) - sample.first[sample.unit] + 1
         size = sample.first.size, place[1].max() + 1
@@ -72,12 +72,12 @@ class Levels:
 
 
 @np.errstate(all="ignore")
-def _guess(sample: Sample, model: GammaProcess, noise_known: bool) -> dict[str, np.ndarray]:
+def _guess(sample: Sample, model: ExtendedGammaProcess, noise_known: bool) -> dict[str, np.ndarray]:
     """By moments. Noise alone makes neighbouring increments differ in opposite ways."""
     z, ones = sample.increments, np.ones(len(sample))
-    found = _stressed_path(sample, model) if model.links else _path(sample, model)
-    fits = model._unchecked({name: x[:, None] for name, x in found.items()} | {"alpha": 1.0})
-    clock, log_mean = fits._increments(sample)
+    found = _stressed_path(sample, model) if model.acceleration else _path(sample, model)
+    fits = model.unchecked(alpha=1.0, **{name: x[:, None] for name, x in found.items()})
+    clock, log_mean = fits.shape_and_log_mean(sample)
     left = z - np.exp(log_mean)
     variance = (left**2).mean(axis=1)
     shared = -(left[:, 1:] * left[:, :-1] * (np.diff(sample.unit) == 0)).sum(1) / z.shape[1]
@@ -98,7 +98,7 @@ def _guess(sample: Sample, model: GammaProcess, noise_known: bool) -> dict[str, 
     return found | rough | {"start": ones * sample.start}
 
 
-def _path(sample: Sample, model: GammaProcess) -> dict[str, np.ndarray]:
+def _path(sample: Sample, model: ExtendedGammaProcess) -> dict[str, np.ndarray]:
     """The mean path's parameters, by least squares."""
     level, power = sample.running(sample.increments), np.ones((len(sample), 1))
     if model.power is not None:
@@ -110,15 +110,15 @@ def _path(sample: Sample, model: GammaProcess) -> dict[str, np.ndarray]:
     return found if model.power is None else found | {"power": power[:, 0]}
 
 
-def _stressed_path(sample: Sample, model: GammaProcess) -> dict[str, np.ndarray]:
+def _stressed_path(sample: Sample, model: ExtendedGammaProcess) -> dict[str, np.ndarray]:
     """The same under stress, where wear differs too much for that: as if levels were counts."""
-    plain = replace(GammaProcess(**model._fields()), unit_spread=None, start=None)
+    plain = replace(ExtendedGammaProcess(**model.process_fields), unit_spread=None, start=None)
     level = np.maximum(sample.running(sample.increments), 0)
     start = np.tile(plain.point()[1:], (len(sample), 1))
 
     def mean(others: np.ndarray) -> np.ndarray:
         fits = plain.at(np.insert(others, 0, 0.0, axis=-1))
-        return sample.running(np.exp(fits._increments(sample)[1]))
+        return sample.running(np.exp(fits.shape_and_log_mean(sample)[1]))
 
     def loglik(others: np.ndarray, runs: np.ndarray) -> np.ndarray:
         expected, seen = mean(others), level[runs]

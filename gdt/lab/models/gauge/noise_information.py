@@ -22,7 +22,8 @@ from scipy.special import gammainc
 from gdt.incomplete_gamma import tail_moments
 from gdt.lab.models.gamma import curve
 from gdt.lab.models.gauge import noise_scores
-from gdt.special import Values, as_splines, q, read_splines
+from gdt.lab.models.special import as_splines, read_splines
+from gdt.special import Values, q
 
 SHAPES, RATIOS = 0.1, 10.0  # the least shape, and the most noise in an increment's deviations
 _LOG_SHAPES, _LOG_NOISES = np.linspace(-7, 3, 14), np.linspace(-16, 1, 30)
@@ -136,10 +137,8 @@ def _tables() -> list[np.ndarray]:
     slopes = np.array([masses(1e-5, 0) - centre, masses(0, 1e-5) - centre]) / 1e-5
     weights = np.where(centre > 1e-9 * centre.max(axis=-1, keepdims=True), 1 / centre, 0)
     found = np.einsum("i...n,j...n,...n->...ij", slopes, slopes, weights)
-    # Further up the noise does not matter, and the tail's information is that of a censored gauge.
-    below, gradient, above = tail_moments(shape, 499.5 * width[..., 0])
-    censored = gradient / np.maximum(below, 1e-300)[..., None]
-    found += above - gradient[..., :, None] * censored[..., None, :]
+    # Further up the noise does not matter.
+    found += tail_moments(shape, 499.5 * width[..., 0]).information
     first, mean = found[..., 0, 0], found[..., 1, 1] - shape**2 / (shape + noise**2)
     tables = np.log(first / _size(shape, noise**2)), found[..., 0, 1] / first, mean / first
     return as_splines(tables)

@@ -13,8 +13,9 @@ import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import log_ndtr
 
-from gdt.incomplete_gamma import log_below, log_below_slope
-from gdt.special import Values, half_deviance, log_gamma_density, stirling_gap
+from gdt.lab.models.gauge.tails import log_below, log_below_slope
+from gdt.lab.models.special import half_deviance, log_gamma_density
+from gdt.special import Values, stirling_gap
 
 _NODES = 32
 _DEPTH = 16.0  # the sum stops where its terms have fallen by e⁻¹⁶

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -17,8 +18,11 @@ from gdt.special import Values
 from gdt.theorems.constraints import Constraints
 
 MIDDLE = 0.2  # a compromise's least share of the units or a stepped test's time, and of the range
-UNAGED = 2  # units at time 0 where the start is unknown; one could not show their scatter
-_LEAST_AREA = 0.1
+_COMPROMISE_SHARE = (
+    0.8  # of the time, in its two last intervals, which puts one time near the middle
+)
+_LEAST_AREA = 0.1  # that the levels of two stresses span, where their ranges span a unit square
+_STIFFNESS = 1e4  # of the penalty on levels that are too close: a hundredth too close costs 1
 _SPARE_LEVEL = 1e-3  # what a further level must gain; a copy of another would otherwise tie
 _FINEST = 50  # a level is rounded to a power of ten that fits this often in its range
 
@@ -51,16 +55,35 @@ class DesignSpace:
     stress_ranges: tuple[StressRange, ...]
     periodic: bool
     integer: bool
-    destructive: bool
-    unaged: bool  # whether breaking units at time 0 tells anything
-    ages_apart: bool  # whether a fifth of the units must be broken by about mid-test
     compromise: bool
     max_chambers: float
+    # Whether inspections can be added, merged and reordered, and the groups stay as they are.
+    free_visits: ClassVar[bool] = True
+
+    def layout(self, stages: Iterable[Stage], levels: int) -> Layout:
+        """One with these stages and this many levels to place, and a unit in each group."""
+        places = np.zeros((levels, len(self.stress_ranges)))
+        first = self._layout_class()(np.inf, self, np.ones(1), tuple(stages), places)
+        return replace(first, units=np.ones(first.groups))
+
+    def _layout_class(self) -> type[Layout]:
+        return Layout
+
+    def last_stage(self) -> Stage:
+        """The one that a search starts with. A compromise has a middle time in it."""
+        step = self.limits.min_interval
+        return Stage(2, step, 0, 2, _COMPROMISE_SHARE) if self.compromise else Stage(1, step, 0, 1)
 
     @property
     def plain(self) -> bool:
         """Whether it is the paper's kind of test: one group of units, read at any times."""
-        return not (self.stress_ranges or self.destructive or self.compromise)
+        return self.free_visits and not (self.stress_ranges or self.compromise)
+
+    @property
+    def two_constant_levels(self) -> bool:
+        """Whether it is the simplest accelerated test: two chambers, whose units are read alike."""
+        one_stress = len(self.stress_ranges) == 1
+        return one_stress and self.free_visits and not (self.stepped or self.compromise)
 
     @property
     def whole_counts(self) -> bool:
@@ -92,8 +115,7 @@ class Stage(NamedTuple):
 class Layout:
     """Units in groups, stages of time and places of stress, with their loss; lower is better.
 
-    There is a group for each chamber or, if units are broken, for each chamber and visit and then
-    for time 0. Until they are rounded, `units` are not whole.
+    There is a group for each chamber. Until they are rounded, `units` are not whole.
     """
 
     loss: float
@@ -136,8 +158,16 @@ class Layout:
     @property
     def groups(self) -> int:
         """How many there are, empty ones included."""
-        space = self.space
-        return self.chambers * self.visits + space.unaged if space.destructive else self.chambers
+        return self.chambers
+
+    def least_units(self, total: float) -> list[np.ndarray]:
+        """For each way to round a total, the fewest whole units that each group gets."""
+        return [np.ones(self.groups)]
+
+    @property
+    def filled(self) -> bool:
+        """Whether each group has the units that it must."""
+        return bool(self.units.min() >= 1)
 
     @cached_property
     def limits(self) -> Constraints:
@@ -147,18 +177,14 @@ class Layout:
     @cached_property
     def quotas(self) -> list[tuple[np.ndarray, float]]:
         """Sets of groups and the least share of the units that each gets."""
-        index, space = np.arange(self.groups), self.space
-        each, found = self.visits if space.destructive else 1, []
-        if space.middle_level and not space.stepped:
-            found = [(index // each == i, 3 * MIDDLE / self.chambers) for i in range(self.chambers)]
-        visit = np.where(index < self.chambers * each, index % each, -1)
-        if space.ages_apart:
-            early = each // 2 if space.periodic else each - 1  # the last stage has half the time
-            found += [((visit >= 0) & (visit < early), MIDDLE), (visit == each - 1, MIDDLE)]
-        if space.compromise and space.destructive:
-            middle = each - 1 - (self.stages[-1].intervals + 1) // 2
-            found += [(visit == middle, MIDDLE), (visit == each - 1, MIDDLE / 2)]
-        return found
+        if not self.space.middle_level or self.space.stepped:
+            return []
+        chamber = np.arange(self.groups) // self._groups_in_chamber
+        return [(chamber == i, 3 * MIDDLE / self.chambers) for i in range(self.chambers)]
+
+    @property
+    def _groups_in_chamber(self) -> int:
+        return 1
 
     def penalty(self, places: np.ndarray) -> Values:
         """For a spare level, a step down, and levels too close together or too nearly on one line.
@@ -173,7 +199,7 @@ class Layout:
         if len(space.stress_ranges) < 2:
             rises = np.diff(places if space.stepped else np.sort(places, axis=1), axis=1)
             lacking = np.maximum(MIDDLE * space.middle_level - rises, 0)
-            return spare + 1e4 * (lacking**2).sum(axis=(1, 2))
+            return spare + _STIFFNESS * (lacking**2).sum(axis=(1, 2))
         centred = places - places.mean(axis=1, keepdims=True)
         area = np.sqrt(np.abs(np.linalg.det(centred.swapaxes(1, 2) @ centred)))
         return spare + np.maximum(1 - area / _LEAST_AREA, 0) ** 2
@@ -196,24 +222,12 @@ class Layout:
 
     def schedule(self, lengths: np.ndarray, levels: np.ndarray) -> Schedule:
         """For rows of lengths and of levels, the schedules: rows × groups × 1 × stages."""
-        ends, space = np.cumsum(self.counts * lengths, axis=-1), self.space
-        counts, which = (
-            self.counts,
-            np.arange(self.chambers)[:, None] + np.zeros(ends.shape[1], int),
-        )
-        if space.stepped:
+        ends = np.cumsum(self.counts * lengths, axis=-1)
+        which = np.arange(self.chambers)[:, None] + np.zeros(ends.shape[1], int)
+        if self.space.stepped:
             which = np.array([[stage.level for stage in self.stages]])
-        if space.destructive:
-            times = np.tile(Schedule.ending(ends, counts).intervals()[1], self.chambers)
-            ends = np.pad(times, ((0, 0), (0, int(space.unaged))))[..., None]
-            counts, which = (
-                np.ones(1),
-                np.arange(self.groups)[:, None] // self.visits % self.chambers,
-            )
-        else:
-            ends = ends[:, None]
-        stress = levels[:, which][:, :, None] if space.stress_ranges else None
-        return Schedule.ending(ends[:, :, None], counts, stress, space.destructive)
+        stress = levels[:, which][:, :, None] if self.space.stress_ranges else None
+        return Schedule.ending(ends[:, None, None], self.counts, stress)
 
     def design(self) -> Design:
         """The design, with its groups in order of stress and time."""
@@ -228,12 +242,12 @@ class Layout:
         nearest = self.units.round()
         counts = np.where(np.abs(self.units - nearest) < ROUNDING * nearest, nearest, self.units)
         counts = counts if self.space.whole_counts else np.maximum(counts, self.limits.min_units)
-        for i in np.flatnonzero(counts):
+        for i in np.flatnonzero(counts).tolist():
             stress = None if plan.stress is None else plan.stress[0, i, 0]
-            if self.space.destructive:
-                group = Design.broken_at(units=1, time=ends[i, 0], stress=stress)
-            else:
-                group = Design._from_stages(1, zip(self.counts, ends[0], strict=True), stress)
-            units[group] += as_count(counts[i])
+            units[self._one_unit(ends, i, stress)] += as_count(counts[i])
         groups = [replace(group, units=count) for group, count in units.items()]
-        return Design.from_groups(sorted(groups, key=lambda x: (x._stress, x.duration)))
+        return Design.from_groups(sorted(groups, key=lambda x: (x.stage_levels, x.duration)))
+
+    def _one_unit(self, ends: np.ndarray, group: int, stress: np.ndarray | None) -> Design:
+        """The design of one unit in a group, given the ends of the stages in each."""
+        return Design.from_stages(1, zip(self.counts, ends[0], strict=True), stress)

@@ -20,8 +20,8 @@ from gdt.design import Design
 from gdt.errors import NoOptimumError, say
 from gdt.lab.planning.search.layout import DesignSpace, Layout
 from gdt.lab.planning.search.loss import DesignLoss
-from gdt.lab.planning.search.moves import loosened, neighbours, rounded
-from gdt.lab.planning.search.starts import starts, starts_beside
+from gdt.lab.planning.search.moves import AT_MINIMUM, loosened, neighbours, rounded
+from gdt.lab.planning.search.starts import ROUGH_GAP, starts, starts_beside
 from gdt.lab.planning.search.tuning import (
     Tuner,
     on_time_grid,
@@ -31,8 +31,20 @@ from gdt.lab.planning.search.tuning import (
 )
 from gdt.theorems.constraints import round_down
 
+# A loss is a log variance, so a difference of 0.01 is about 1%.
 _GAIN = 1e-6  # a smaller improvement is not followed up
-_MOST_TUNED = 150  # layouts in one pass
+_ROUGH_GAIN = 1e-4  # the same, where tuning is too rough to trust a smaller one
+_MOVING_UNITS = 0.01  # the most that moving whole units between groups is expected to win back
+_FORCED_APART = (
+    1e-3  # a loss from rounding the levels, past which they cannot have been near enough
+)
+_CLOSE = 0.04  # a neighbour this near the best is tuned, if it leads in its direction
+_MOST_TUNED, _MOST_SEEN = 150, 600  # layouts in one pass, which bounds its time
+_FEW_GROUPS = 4  # with fewer, tuning settles closely enough for `_GAIN`
+_FEW = 3  # neighbours that are always tuned; twice as many where the loss is less smooth
+# Tolerances of tuning: in shares of the units, in whole units, and for the final times.
+_IN_SHARES, _IN_WHOLE, _FINAL = 1e-7, 1e-9, 1e-13
+_ORDER_MATTERS = 30  # times looser, since the last tuning then makes the small gains
 
 
 def best_layout(loss: DesignLoss, space: DesignSpace, start: Layout | None = None) -> Layout:
@@ -46,7 +58,7 @@ def best_layout(loss: DesignLoss, space: DesignSpace, start: Layout | None = Non
     found, seen = list[Layout](), set[object]()
     for shares in _in_shares(loss, starts_beside(loss, even) if even else starts(loss, space)):
         # Rounding can only lose, though moving units between groups may then find another optimum.
-        least = shares.loss - 0.01 * (shares.groups > 1)
+        least = shares.loss - _MOVING_UNITS * (shares.groups > 1)
         if least >= min((layout.loss for layout in found), default=np.inf):
             break
         if not space.whole_counts:
@@ -64,7 +76,7 @@ def best_layout(loss: DesignLoss, space: DesignSpace, start: Layout | None = Non
 def _why_none(space: DesignSpace, readings: int) -> str:
     """The cause and the remedy, where no layout can estimate the parameters."""
     limits, levels = space.limits, len(space.stress_ranges) + 1 + space.middle_level
-    units = max(1 if space.stepped else levels, readings if space.destructive else 1)
+    units = max(1 if space.stepped else levels, 1 if space.free_visits else readings)
     visits = max(limits.min_inspections, levels if space.stepped else 1) + space.compromise
     if units > limits.max_units:
         return f"This test needs {units} units or more; raise `max_units`."
@@ -84,7 +96,7 @@ def _why_none(space: DesignSpace, readings: int) -> str:
 def retuned(loss: DesignLoss, space: DesignSpace, layout: Layout) -> Layout | None:
     """The same whole numbers under another budget, if it can afford them."""
     tuner = Tuner(loss, replace(layout, space=space), space.whole_counts)
-    found = on_time_grid(loss, tuner.tuned(1e-9))
+    found = on_time_grid(loss, tuner.tuned(_IN_WHOLE))
     return found if found.loss < np.inf else None
 
 
@@ -114,7 +126,7 @@ def _near_whole(loss: DesignLoss, shares: Layout) -> list[Layout]:
     """The layout rounded, and any neighbour that might lose less by it."""
     near = {x.visits: x for x in neighbours(shares, loss.stationary, whole=False)}.values()
     tuners = [Tuner(loss, y, whole=True) for x in near for y in rounded(x, x.affordable)]
-    hopeful = sorted(tuners, key=Tuner.rough)[:3]
+    hopeful = sorted(tuners, key=Tuner.rough)[:_FEW]
     return [*rounded(shares, shares.units.sum()), *(tuner.layout for tuner in hopeful)]
 
 
@@ -122,16 +134,16 @@ def finished(loss: DesignLoss, free: Layout) -> Design:
     """The design, with round levels, and with its times tuned as closely as they can be."""
     best, space = with_round_levels(loss, free), free.space
     # Two levels that had nearly met, at the level of use, have now been forced apart.
-    forced = best.loss > free.loss + 1e-3
+    forced = best.loss > free.loss + _FORCED_APART
     if forced and len(space.stress_ranges) == 1 and not (space.compromise or space.stepped):
         best = min(_descend_on_settings(loss, start) for start in _beside_use(best))
-    if not (loss.stationary or space.periodic or space.destructive or space.limits.time_step):
+    if space.free_visits and not (loss.stationary or space.periodic or space.limits.time_step):
         best = loosened(best)
     if space.whole_counts:
-        best = min(best, on_time_grid(loss, Tuner(loss, best, whole=True).tuned(1e-13)))
+        best = min(best, on_time_grid(loss, Tuner(loss, best, whole=True).tuned(_FINAL)))
     elif not loss.stationary:
         best = with_fractions(loss, best)
-    if loss.stationary and not (space.destructive or space.compromise):  # short intervals first
+    if loss.stationary and space.free_visits and not space.compromise:  # short intervals first
         stages = sorted(best.stages, key=lambda stage: (stage.level, stage.length))
         best = replace(best, stages=tuple(stages))
     return best.design()
@@ -151,7 +163,7 @@ def _beside_use(layout: Layout) -> Iterator[Layout]:
     settings = span.settings()
     nearest = settings[np.argsort(np.abs(span.link.scaled(settings)))[: len(layout.places)], None]
     yield from (layout, replace(layout, settings=nearest))
-    if not layout.space.destructive:
+    if layout.space.free_visits:
         lone = np.where(np.arange(units.size), 1, units.sum() - units.size + 1)
         yield replace(layout, settings=nearest, units=lone)
 
@@ -162,15 +174,14 @@ def _descend(
     """The best layout that steps to neighbours can reach, apart from those already `seen`."""
     best, waiting = replace(first[0], loss=np.inf), list[Layout]()
     seen = set() if seen is None else seen
-    # Where the order of the intervals matters, the last tuning makes the small gains.
-    tolerance = (1e-9 if whole else 1e-7) * (1 if loss.stationary else 30)
+    tolerance = (_IN_WHOLE if whole else _IN_SHARES) * (1 if loss.stationary else _ORDER_MATTERS)
     tuners, tuned = [Tuner(loss, layout, whole) for layout in first], 0
-    while tuned < _MOST_TUNED and (tuned == 0 or len(seen) < 4 * _MOST_TUNED):
+    while tuned < _MOST_TUNED and (tuned == 0 or len(seen) < _MOST_SEEN):
         for tuner in tuners:
             seen.add(_key(tuner.layout, whole))
             found, tuned = tuner.tuned(tolerance), tuned + 1
-            closely = found.groups < 4 and (whole or loss.stationary)
-            if found.loss < best.loss - _GAIN * (1 if closely else 100):
+            closely = found.groups < _FEW_GROUPS and (whole or loss.stationary)
+            if found.loss < best.loss - (_GAIN if closely else _ROUGH_GAIN):
                 seen.add(_key(found, whole))
                 heapq.heappush(waiting, found)
                 best = min(best, on_time_grid(loss, found) if whole else found)
@@ -193,17 +204,17 @@ def _hopeful(tuners: list[Tuner], now: Layout, best: float, wide: bool) -> list[
         return change if wide else tuple(np.sign(change))
 
     ranked = sorted((tuner.rough(), i) for i, tuner in enumerate(tuners))
-    near = [tuners[i] for rough, i in ranked if rough < best + 0.25]
+    near = [tuners[i] for rough, i in ranked if rough < best + ROUGH_GAP]
     simple = all(x.loss.stationary and not x.layout.space.stepped for x in tuners[:1])
-    few = (3 if simple or now.space.plain else 6) * (1 + wide)
-    close = near if wide else [tuners[i] for rough, i in ranked if rough < best + 0.04]
+    few = (_FEW if simple or now.space.plain else 2 * _FEW) * (1 + wide)
+    close = near if wide else [tuners[i] for rough, i in ranked if rough < best + _CLOSE]
     leaders = {direction(tuner.layout): tuner for tuner in reversed(close)}
     return list(dict.fromkeys([*near[:few], *leaders.values()]))
 
 
 def _key(layout: Layout, whole: bool) -> tuple[object, ...]:
     """Layouts with one key tune to the same place."""
-    short = 1.01 * layout.limits.min_interval
+    short = AT_MINIMUM * layout.limits.min_interval
     runs = groupby(layout.stages, key=lambda stage: (stage.level, stage.length < short or stage))
     stages = [(level, flag is True, sum(x.intervals for x in run)) for (level, flag), run in runs]
     equal = len(layout.stages) == 1

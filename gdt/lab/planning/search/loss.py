@@ -31,10 +31,12 @@ class DesignLoss:
         weights: np.ndarray | None = None,
         best: Values = 1.0,
     ) -> None:
-        self.stationary, self.cases = models[0].stationary, len(models)
-        self.fewest_readings = models[0].fewest_readings
-        self._models = models[0].quick().at(np.array([model.point() for model in models]))
-        contrasts = [criterion._contrasts(model) for model in models]
+        self.stationary, self.cases = models[0].design_rules.stationary, len(models)
+        self.fewest_readings = models[0].design_rules.fewest_readings
+        self._models = (
+            models[0].design_rules.approximate().at(np.array([model.point() for model in models]))
+        )
+        contrasts = [criterion.contrasts(model) for model in models]
         self._contrasts = None if contrasts[0] is None else np.array(contrasts)
         self._degree = len(models[0].scales) if self._contrasts is None else 1
         self._weights, self._best = weights, np.log(best)

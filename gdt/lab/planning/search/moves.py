@@ -8,12 +8,17 @@ from itertools import groupby, permutations, product
 
 import numpy as np
 
-from gdt.lab.planning.search.layout import UNAGED, Layout, Stage
+from gdt.lab.planning.search.layout import Layout, Stage
 from gdt.theorems.constraints import round_down
 
 # Where the order of the intervals matters:
 MOST_PLACED = 1000  # inspections
 _MOST_STAGES, _MOST_LOOSE = 12, 100  # stages during the search, and in its last tuning
+
+AT_MINIMUM = 1.01  # an interval under this many minimum intervals counts as one of them
+_ROOM_TO_SPLIT = 1.5  # minimum intervals, from which one interval is tried as two
+_SAME_LENGTH = 0.02  # the relative difference under which two stages are joined
+_JUMPS = (0.25, 3, 12, 50, 250)  # a stage's count changes by itself over each, so any size is near
 
 
 def neighbours(layout: Layout, stationary: bool, whole: bool) -> list[Layout]:
@@ -24,8 +29,8 @@ def neighbours(layout: Layout, stationary: bool, whole: bool) -> list[Layout]:
 
 
 def _moved(layout: Layout, stationary: bool, whole: bool) -> Iterator[Layout]:
-    layout = layout if layout.space.destructive else _merged(layout)
-    for stages in () if layout.space.destructive else _other_stages(layout, stationary):
+    layout = _merged(layout) if layout.space.free_visits else layout
+    for stages in _other_stages(layout, stationary) if layout.space.free_visits else ():
         other = replace(layout, stages=stages)
         yield other
         if whole and abs(other.visits - layout.visits) == 1:  # or let the units pay
@@ -35,7 +40,7 @@ def _moved(layout: Layout, stationary: bool, whole: bool) -> Iterator[Layout]:
         for move in [*one, *-one, *(a - b for a, b in permutations(one, 2))]:
             if _allowed(other := replace(layout, units=layout.units + move)):
                 yield other
-                if move.sum() and not layout.space.destructive:
+                if move.sum() and layout.space.free_visits:
                     yield from _paid_by_inspections(other, layout.duration)
 
 
@@ -56,7 +61,9 @@ def _paid_by_inspections(layout: Layout, duration: float) -> Iterator[Layout]:
 def _resized(stage: Stage, by: float, step: float) -> list[Stage]:
     """With more or fewer intervals in the same time, unless they are at the minimum."""
     count = stage.intervals + by
-    kept = stage.length * stage.intervals / max(count, 1) if stage.length > 1.01 * step else step
+    kept = (
+        stage.length * stage.intervals / max(count, 1) if stage.length > AT_MINIMUM * step else step
+    )
     return [stage._replace(intervals=count, length=max(kept, step))] * (count > 0)
 
 
@@ -71,7 +78,7 @@ def _other_stages(layout: Layout, stationary: bool) -> Iterator[tuple[Stage, ...
         return tuple(new for i, old in enumerate(stages) for new in changes.get(i, [old]))
 
     for i, stage in enumerate(stages):
-        jumps = {max(stage.intervals // part, 1) for part in (0.25, 3, 12, 50, 250)} | {1}
+        jumps = {max(stage.intervals // part, 1) for part in _JUMPS} | {1}
         for by in sorted({*jumps, *(-jump for jump in jumps)}):
             if stage.intervals + by >= max(stage.fewest, len(stages) == 1):
                 yield changed({i: resized(stage, by)})
@@ -86,7 +93,7 @@ def _other_stages(layout: Layout, stationary: bool) -> Iterator[tuple[Stage, ...
             after = stage._replace(intervals=third)
             gap = Stage(1, (third + 1) * stage.length, stage.level)
             yield changed({i: [stage._replace(intervals=stage.intervals - 2 * third), gap, after]})
-        if not stationary and not stage.share and stage.length > 1.5 * step:
+        if not stationary and not stage.share and stage.length > _ROOM_TO_SPLIT * step:
             parts = resized(stage, stage.intervals == 1)[0]
             rest = parts._replace(intervals=parts.intervals - 1)
             # Unequal, since two equal intervals may be a saddle, which no descent leaves.
@@ -118,7 +125,7 @@ def _merged(layout: Layout) -> Layout:
     for stage in layout.stages[1:]:
         last, count = stages[-1], stages[-1].intervals + stage.intervals
         free = last.level == stage.level and not (last.fewest or stage.fewest)
-        if free and abs(stage.length / last.length - 1) < 0.02:
+        if free and abs(stage.length / last.length - 1) < _SAME_LENGTH:
             time = last.intervals * last.length + stage.intervals * stage.length
             stages[-1] = Stage(count, time / count, stage.level)
         else:
@@ -138,15 +145,8 @@ def loosened(layout: Layout) -> Layout:
 
 def rounded(layout: Layout, total: float) -> Iterator[Layout]:
     """With whole units in the same shares, just under and just over this total."""
-    floors = [np.ones(layout.groups)]
-    if layout.space.destructive:  # a tiny group may be useless, or needed to estimate anything
-        floors.append(1.0 * (layout.units > 2e-3 * layout.units.sum()))
-        if floors[-1].sum() > total - UNAGED:  # there may be too few units to go round
-            floors.append(np.zeros(layout.groups))
-    for floor in floors if layout.space.unaged else ():
-        floor[-1] = UNAGED
     most = np.floor(layout.limits.max_units)
-    for least, more in product(np.unique(floors, axis=0), (0, 1)):
+    for least, more in product(layout.least_units(total), (0, 1)):
         size = min(max(round_down(total) + more, least.sum(), layout.limits.min_units), most)
         wanted = layout.units * size / layout.units.sum()
         units = np.maximum(np.floor(wanted), least)
@@ -170,6 +170,4 @@ def _shared(layout: Layout, units: np.ndarray, total: float) -> bool:
 def _allowed(layout: Layout) -> bool:
     units, limits = layout.units, layout.limits
     shared = _shared(layout, units, units.sum())
-    filled = units.min() >= (0 if layout.space.destructive else 1)
-    filled = filled and (units[-1] >= UNAGED or not layout.space.unaged)
-    return shared and filled and limits.min_units <= units.sum() <= limits.max_units
+    return shared and layout.filled and limits.min_units <= units.sum() <= limits.max_units

@@ -13,6 +13,10 @@ from gdt.lab.planning.search.loss import DesignLoss
 from gdt.theorems.constraints import round_down
 
 _NO_SPARE = 1e-9  # the log of a duration over the shortest possible
+_LONGEST = 50  # the log of an interval over the minimum, which no real test nears
+_LEAST_WEIGHT = 0.01  # the root of a group's share: it must stay above 0 to keep its slope
+_POINTS = 64  # tried at random, for each start that is wanted
+_ZOOM = 10  # a descent's first step is the slope itself, which could cross a level's whole range
 
 
 class Tuner:
@@ -34,9 +38,9 @@ class Tuner:
         self.cuts = np.cumsum([1, shares, layout.places.size])
         self.bounds = np.array(
             [(0, np.log(self.longest / self.shortest))]
-            + [(0, 50)] * shares
+            + [(0, _LONGEST)] * shares
             + [(0, 1)] * layout.places.size
-            + [(0.01, 1)] * (0 if whole or layout.groups == 1 else layout.groups)
+            + [(_LEAST_WEIGHT, 1)] * (0 if whole or layout.groups == 1 else layout.groups)
         )
 
     def point(self) -> np.ndarray:
@@ -107,8 +111,9 @@ class Tuner:
         if not self.possible:
             return []
         (low, high), (a, b, c) = self.bounds.T, self.cuts
-        x = np.random.default_rng(0).random((64 * count, low.size))
-        x[:, a:b] = np.maximum(1.5 * x[:, a:b] - 0.5, 0) * high[0] / 50
+        x = np.random.default_rng(0).random((_POINTS * count, low.size))
+        # Optima lie at the box's faces: with minimum intervals, a long test and extreme levels.
+        x[:, a:b] = np.maximum(1.5 * x[:, a:b] - 0.5, 0) * high[0] / _LONGEST
         x[:, :a], x[:, b:c] = x[:, :a] ** 0.3, np.clip(1.4 * x[:, b:c] - 0.2, 0, 1)
         x[0, :a] = 0  # the shortest test can be an optimum of its own
         places = x[:, b:c].reshape(len(x), *self.layout.places.shape)
@@ -128,8 +133,7 @@ class Tuner:
             return replace(self.layout, loss=np.inf)
         if self.start is None and self.point()[0] < _NO_SPARE:
             self.rough()
-        # The first step is the slope itself, which could cross the whole range of a level.
-        zoom, found = 1 if self.layout.space.plain else 10, []
+        zoom, found = 1 if self.layout.space.plain else _ZOOM, []
         start = self.point() if self.start is None else self.start
         stop = {"ftol": tolerance, "gtol": tolerance**0.5 / 10, "maxiter": 200}
         for durations in self._sides(start[0]):

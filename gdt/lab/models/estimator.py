@@ -1,0 +1,72 @@
+"""Maximum likelihood for any model, for many runs of one test at once."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gdt.lab.models.maximum import Maximum, maximise
+from gdt.lab.models.sample import groups_of
+from gdt.special import Values, invert
+
+if TYPE_CHECKING:
+    from gdt.lab.models.base import Model
+
+
+class Estimator:
+    """It searches from the model's own values. `data` is what the model's `reduce` gives.
+
+    Attributes
+    ----------
+    model
+        The model whose likelihood the searches see.
+    relative_cost
+        That of one value of the likelihood. A batch of simulations holds so many times fewer runs.
+    accuracy
+        The share of an interval's width to which its limits are worth finding.
+    """
+
+    relative_cost = 1
+    accuracy = 1e-8
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    def loglik(self, points: np.ndarray, data: Any) -> Values:
+        """The log-likelihood at these points (..., runs, p)."""
+        return self.model.at(points).log_likelihood(data)
+
+    def estimate(self, data: Any) -> np.ndarray:
+        """The maximum-likelihood point of each run; a row of NaN where there is none."""
+        return self.multistart(data, np.tile(self.model.point(), (len(data), 1))).maximum
+
+    def multistart(self, data: Any, start: np.ndarray) -> Maximum:
+        """The highest maximum of each run, from its own start or from the model's others."""
+        best = self.maximise_from(data, start)
+        for runs, other in self.model.other_starts(data, best.point):
+            found = self.maximise_from(data[runs], other)
+            found.loglik[~found.converged] = -np.inf
+            best = best.or_higher(runs, found)
+        return best
+
+    def maximise_from(self, data: Any, start: np.ndarray) -> Maximum:
+        """Search for each run's maximum, from its own start."""
+
+        def loglik(points: np.ndarray, runs: np.ndarray) -> np.ndarray:
+            return self.loglik(points, data if runs.size == len(data) else data[runs])
+
+        return self.search(loglik, start, 1e-10)
+
+    def search(self, loglik: Any, start: np.ndarray, tolerance: float) -> Maximum:
+        """Maximise a function made from this model's likelihood, as closely as that allows."""
+        # A profile needs only the value, which may level off long before a search would end.
+        return maximise(loglik, start, tolerance, plateau=1e-6 if tolerance > 1e-9 else 0.0)
+
+    def covariance(self, sample: Any, data: Any) -> np.ndarray:
+        """That of the estimates from a sample, which reduces to `data`."""
+        return invert(self.model.total_information(groups_of(sample)))[0]
+
+    def replicates(self, data: Any, name: str) -> Values:
+        """How many independent readings each run's estimate of this quantity rests on."""
+        return data.unit.size

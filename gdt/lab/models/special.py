@@ -1,0 +1,50 @@
+"""Small functions that the lab's models share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import scipy  # loads a slow submodule only when it is first used
+from scipy.special import erfinv
+
+from gdt.special import Values, stirling_gap
+
+LARGEST_SQUARED = 1e154  # the square of a larger number overflows
+
+
+def as_splines(tables: Iterable[np.ndarray]) -> list[np.ndarray]:
+    """The coefficients of a cubic spline through each table."""
+    return [scipy.ndimage.spline_filter(table, mode="mirror") for table in tables]
+
+
+def read_splines(splines: list[np.ndarray], places: np.ndarray) -> list[np.ndarray]:
+    """Their values at these fractional rows and columns."""
+    read = scipy.ndimage.map_coordinates
+    return [read(spline, places, prefilter=False, mode="mirror") for spline in splines]
+
+
+def normal_pdf(z: Values) -> Values:
+    """The standard normal density."""
+    return np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+
+
+def half_deviance(x: Values) -> Values:
+    """ρ − 1 − log ρ from x = log ρ: half the gamma deviance of a ratio ρ to the mean."""
+    return np.expm1(x) - x
+
+
+def log_gamma_density(shape: Values, x: Values) -> Values:
+    """The log density of x = log(Z / E Z), for a gamma variable Z."""
+    return stirling_gap(shape) - shape * half_deviance(x)
+
+
+def z_value(level: float) -> float:
+    """Half the width of a normal interval at this level, in standard errors."""
+    return math.sqrt(2) * float(erfinv(level))
+
+
+def on_grid(values: Values, step: float, slack: float = 1e-3) -> bool:
+    """Whether each value is a whole number of steps, to within `slack` of a step."""
+    return bool(np.abs((values / step + 0.5) % 1 - 0.5).max() < slack)

@@ -1,0 +1,55 @@
+"""From a pilot's fit to a planning problem, which holds only the planning values."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from gdt.errors import require, say
+from gdt.lab.inference.result import Fit
+from gdt.lab.models.base import Model
+from gdt.lab.models.gamma.process import as_model
+from gdt.lab.planning.problem import Problem
+from gdt.lab.planning.uncertainty import WorstCase
+from gdt.lab.readings import Readings
+from gdt.process import Process
+
+
+def problem_from(source: Process | Fit, **options: Any) -> Problem:
+    """The problem for a process or a fit. The options are the other fields of `Problem`."""
+    require("source", source, (Process, Fit), "a gdt.GammaProcess or a gdt.fit result")
+    if options.get("destructive") is None:
+        options["destructive"] = breaks_units(source)
+    return Problem(
+        process=source.process if isinstance(source, Fit) else as_model(source), **options
+    )
+
+
+def readings_of(source: Process | Fit) -> Readings | None:
+    """The readings from which the planning values were fitted, if they were."""
+    data = source.data if isinstance(source, Fit) else None
+    return data if isinstance(data, Readings) else None
+
+
+def breaks_units(source: Process | Fit) -> bool:
+    """Whether a test is destructive by default: its pilot was, or its start is unknown."""
+    if isinstance(source, Fit):
+        return isinstance(source.data, Readings) and source.data.destructive
+    return isinstance(source, Model) and source.start_unknown
+
+
+def worst_case_of(fit: Fit, level: float, given: dict[str, Any]) -> WorstCase:
+    """The ranges given, and the pilot's intervals for the other parameters."""
+    typed, others = WorstCase(**given).ranges(fit.process) if given else {}, {}
+    for name, scale in fit.estimation.family.scales.items():
+        if name in typed or scale.of_gauge:
+            continue
+        _, low, high = fit.estimation.interval(name, level)
+        at_zero = scale.positive and not scale.may_be_zero and low == 0
+        if at_zero or not np.isfinite([low, high]).all():
+            name = "acceleration" if scale.link else name
+            fault = f"The pilot leaves {name} without a limit, so there is no worst case"
+            raise ValueError(say(f"{fault}; add `{name}_range`, with the values you believe."))
+        others[name] = low, high
+    return WorstCase(**given, others=others)
