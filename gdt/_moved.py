@@ -38,6 +38,7 @@ _MODULES = {
     "readings.model": ["lab.readings.data"],
     "reports": ["lab.reports"],
     "reports.lab": ["lab.reports.answers"],
+    "reports.report": ["lab.reports.report", "lab.reports.wording"],
     "schedule": ["lab.models.schedule", "errors"],
     "widgets": ["lab.form"],
 }

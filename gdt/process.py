@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields, replace
+from functools import update_wrapper
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self, TypeGuard
 
@@ -214,6 +215,10 @@ class GammaProcess(Process):
 
     def __repr__(self) -> str:
         return f"GammaProcess({', '.join(f'{k}={x!r}' for k, x in self.arguments.items())})"
+
+
+# So that help() and editors show the fields as the arguments.
+update_wrapper(GammaProcess.__new__, GammaProcess.__init__, assigned=())
 
 
 def lab() -> Any:

@@ -78,14 +78,16 @@ def figures(name: str, path: Path, asked: Question | None = None) -> dict[str, A
         "levels": [] if readings.stress is None else np.unique(readings.stress).tolist(),
         "life": life,
         "life_interval": fit.quantile(**life)[1:],
-        "intervals": {x: fit._interval(x, 0.95, None)[1:] for x in case.get("intervals", [])},
+        "intervals": {x: fit.estimation.interval(x)[1:] for x in case.get("intervals", [])},
         "failed_checks": sorted(x for x, check in fit.checks.items() if check.p_value < 0.01),
         "candidates": {
             row["model"]: _fitted(other) | {"bic": row["bic"]}
-            for row, other in zip(choice.as_rows(fit.candidates, None), fit.candidates, strict=True)
+            for row, other in zip(
+                choice.as_rows(fit.estimation.candidates, None), fit.candidates, strict=True
+            )
         },
     }
-    if seen := failures(fit, life["threshold"]):
+    if seen := failures(fit.estimation, life["threshold"]):
         found["failed"] = seen["failed"]
     if name == "batteries":
         found["reversals"] = int((readings.increments < 0).sum())

@@ -39,15 +39,16 @@ class Constraints:
     def of(cls, costs: Costs, *limits: Any) -> Constraints:
         prices = costs.unit, costs.inspection, costs.time
         whole = replace(cls(*prices, *limits), visit=costs.visit, chamber=costs.chamber)
-        return whole._per(max(costs.budget - costs.chamber, 1e-300))
+        return whole.per(max(costs.budget - costs.chamber, 1e-300))
 
-    def _per(self, total: float) -> Constraints:
+    def per(self, total: float) -> Constraints:
+        """With each price as a share of this total."""
         names = "unit", "inspection", "time", "visit", "chamber"
         return replace(self, **{name: getattr(self, name) / total for name in names})
 
     def with_chambers(self, count: int) -> Constraints:
         """What is left once this many chambers are paid for."""
-        return self._per(1 - (count - 1) * self.chamber) if self.chamber else self
+        return self.per(1 - (count - 1) * self.chamber) if self.chamber else self
 
     def on_grid(self, time: Values) -> Values:
         """The last time up to this one that is a whole number of any `time_step`."""

@@ -47,8 +47,14 @@ def whole_tests(cases=((12, 0.45), (20, 1.2), (12, 1.2)), runs=300):
             readings = gdt.Readings.from_paths(times, seen - seen[:, :1])
             fit = gdt.fit(readings, noise="estimate", warn=False)
             # Whether the interval holds the truth, without the work of finding its ends.
-            profile = Profile(fit._family, fit._reduced, fit._point[None], 0.95, life)
-            true_model = fit._family.but(alpha=4, gamma=0, noise=noise)
+            profile = Profile(
+                fit.estimation.family,
+                fit.estimation.reduced,
+                fit.estimation.point[None],
+                0.95,
+                life,
+            )
+            true_model = fit.estimation.family.but(alpha=4, gamma=0, noise=noise)
             found.append(
                 (fit.process.lifetime(10).ppf(0.1), *profile.covers(true_model)["quantile"])
             )

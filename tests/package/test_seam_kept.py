@@ -50,7 +50,7 @@ def asks_which_model(source):
         ("best.power", "power"),
         ("fit.process.lifetime(20)", "lifetime"),
         ("fit.process.moved_to(point).at_stress(levels)", "at_stress"),
-        ("fit._form.path", "path"),
+        ("fit.estimation.form.path", "path"),
     ],
 )
 def test_the_check_sees_a_breach(source, breach):

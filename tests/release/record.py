@@ -21,9 +21,10 @@ import sys
 import warnings
 from pathlib import Path
 
-import gdt
 from gdt.cli import main
 from gdt.cli.parser import build
+
+import gdt
 
 HERE = Path(__file__).parent
 DATA = HERE.parents[1] / "data"

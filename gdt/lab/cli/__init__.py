@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         # Each result lists its own warnings.
         with warnings.catch_warnings(action="ignore"), working(f"gdt {arguments.command}"):
-            text, asides = _run(arguments)
+            text, asides = run(arguments)
         for aside in asides:
             print(f"gdt: {aside}", file=sys.stderr)
         print(text, flush=True)
@@ -47,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(arguments: Namespace) -> tuple[str, list[str]]:
+def run(arguments: Namespace) -> tuple[str, list[str]]:
     """Answer, and save any files. Return the output, and lines for standard error."""
     from gdt.lab.cli import commands
     from gdt.lab.cli.saving import check_targets

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import ndtri
 
 from gdt.criteria import VOptimality
 from gdt.display import number
 from gdt.lab.inference.data import observed
+from gdt.lab.inference.diagnostics import destructive
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.models.gauge import gauges
 from gdt.lab.readings import Readings
@@ -29,8 +29,8 @@ def failures(fit: Estimation, threshold: float) -> dict[str, Any] | None:
     """The observed and the fitted share that had failed by the last reading, if any had."""
     if not isinstance(fit.data, Readings):
         return None
-    if fit.data.destructive and gauges.noise_of(fit.process):
-        return None  # one noisy reading does not show whether a unit had failed
+    if destructive.hides_failures(fit.data, gauges.noise_of(fit.process)):
+        return None
     sample, end = observed(fit.data), fit.data.end
     past = sample.running(fit.data.increments) >= threshold * (1 - 1e-9)
     failed_at = np.minimum.reduceat(np.where(past, end, np.inf), sample.first)
@@ -60,8 +60,8 @@ def unequal_starts(fit: Estimation, life: VOptimality | None) -> list[str]:
         gauges.noise_of(fit.process),
         f"the {100 * life.p:g}% life",
     )
-    if fit.data.destructive:  # no unit's start is seen, but the noise may be their scatter
-        lives = _lives_from(fit, life, noise * ndtri((np.arange(200) + 0.5) / 200))
+    if (unseen := destructive.unseen_starts(fit.data, noise)) is not None:
+        lives = _lives_from(fit, life, unseen)
         if not lives or lives[2] > 0.95 * fit.process.quantile(life.threshold, life.p):
             return []
         return [

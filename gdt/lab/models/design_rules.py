@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gdt.design import Design
 from gdt.lab.models import stress
-from gdt.lab.models.schedule import Schedule, ages_seen
+from gdt.lab.models.schedule import Schedule, ages_seen, require_destructive
 
 if TYPE_CHECKING:
     from gdt.lab.models.base import Model
@@ -53,6 +53,8 @@ class DesignRules:
 
     def require_suited(self, design: Design) -> None:
         """Refuse a design that is of another kind than the model."""
+        if self.model.start_unknown:
+            require_destructive(design)
         stress.require_suited(self.model.stress.links, design)
 
     def require_enough(self, design: Design) -> None:

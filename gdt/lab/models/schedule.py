@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gdt.design import Design, require_design, require_whole_inspections
+from gdt.errors import say
 
 
 class Schedule(NamedTuple):
@@ -96,3 +97,9 @@ def shortest_wait(design: Design) -> float:
 def ages_seen(design: Design) -> float:
     """At how many times the path is seen: in one unit or, if a reading destroys it, in several."""
     return design.visits if design.destructive else design.inspections
+
+
+def require_destructive(design: Design) -> None:
+    """Refuse to estimate a common start where each unit shows its own."""
+    if not design.destructive:
+        raise ValueError(say("Only a `destructive` test estimates `start`; give one."))

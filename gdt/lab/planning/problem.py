@@ -171,6 +171,16 @@ class Problem(plan.Problem):
             changes["costs"] = replace(self.prices, budget=budget)
         return replace(self, **changes)
 
+    def other_schedule(self) -> Problem | None:
+        """The rival to set beside its plan. Equal intervals are none, where units are broken."""
+        if self.schedule == "periodic":
+            return self.but(schedule="aperiodic")
+        return None if self.destructive else self.but(schedule="periodic")
+
+    def in_one_chamber(self) -> Problem | None:
+        """The problem with its stress stepped up; a destructive test cannot be."""
+        return None if self.destructive else self.but(max_chambers=1)
+
     def value(self, design: Design) -> float:
         """The criterion's value φ for a design."""
         return self.criterion.value(self.process, design, self.resolution)

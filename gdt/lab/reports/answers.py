@@ -5,8 +5,6 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
 from gdt.costs import Costs
 from gdt.criteria import Criterion, VOptimality
 from gdt.design import Design, require_design
@@ -18,8 +16,8 @@ from gdt.lab.planning.cheapest import least_budget
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
 from gdt.lab.planning.uncertainty import OnAverage, WorstCase
-from gdt.lab.reports import cautions
-from gdt.lab.reports.pilot import breaks_units, problem_from
+from gdt.lab.reports import cautions, wording
+from gdt.lab.reports.pilot import problem_around, problem_from
 from gdt.lab.reports.report import Report
 from gdt.plan import Plan
 from gdt.process import Process
@@ -72,7 +70,7 @@ def plan_test(
     """
     problem = problem_from(**locals())
     return _report_on(
-        source, problem, solve(problem), f"{criterion.name}-optimal {_kind(problem)} plan"
+        source, problem, solve(problem), f"{criterion.name}-optimal {wording.kind(problem)} plan"
     )
 
 
@@ -122,18 +120,8 @@ def cheapest_plan(
         source, criterion=criterion, costs=costs, min_interval=min_interval, **options
     )
     plan = least_budget(problem, precision)
-    heading = f"Cheapest {_kind(problem)} plan for ±{share(precision)}"
+    heading = f"Cheapest {wording.kind(problem)} plan for ±{share(precision)}"
     return _report_on(source, problem.but(costs=plan.costs), plan, heading)
-
-
-def _kind(problem: Problem) -> str:
-    words = {
-        problem.schedule: not problem.destructive or problem.schedule == "periodic",
-        "step-stress" if problem.max_chambers == 1 else "accelerated": problem.process.stress.links,
-        "destructive": problem.destructive,
-        "compromise": problem.compromise,
-    }
-    return " ".join(word for word, applies in words.items() if applies)
 
 
 def _report_on(source: Process | Fit, problem: Problem, plan: Plan, heading: str) -> Report:
@@ -145,9 +133,8 @@ def _report_on(source: Process | Fit, problem: Problem, plan: Plan, heading: str
         except NoOptimumError as reason:
             checking = [say("{} But none can be had here. {}", *checking, *reason.args)]
     with suppress(NoOptimumError):
-        rival = "periodic" if problem.schedule == "aperiodic" else "aperiodic"
-        if rival == "aperiodic" or not problem.destructive:
-            other = solve(problem.but(schedule=rival))
+        if rival := problem.other_schedule():
+            other = solve(rival)
     return Report(
         design=plan.design,
         plan=plan,
@@ -203,16 +190,8 @@ def evaluate(
         raise ValueError("design needs whole units and inspections; give such a gdt.Design.")
     if min_interval is None:
         min_interval = shortest_wait(design)
-    levels = design.levels
-    if options.get("stress_range") is None and levels.size and np.ptp(levels, axis=0).all():
-        options["stress_range"] = np.column_stack([levels.min(axis=0), levels.max(axis=0)])
-    asked = options.get("destructive")
-    if not design.destructive and (breaks_units(source) if asked is None else asked):
-        fault = "A reading destroys these units, but the design reads each of them at every time"
-        raise ValueError(f"{fault}; make it with Design.equal_split(..., destructive=True).")
-    options["destructive"] = design.destructive
-    problem = problem_from(
-        source, criterion=criterion, costs=costs, min_interval=min_interval, **options
+    problem = problem_around(
+        design, source, criterion=criterion, costs=costs, min_interval=min_interval, **options
     )
     problem.model.design_rules.require_enough(design)
     problem.value(design)  # a design that has no score is refused before the search

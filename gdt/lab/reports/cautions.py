@@ -120,10 +120,11 @@ def about_checking(problem: Problem, design: Design) -> list[str]:
 
 def about_stepping(problem: Problem, plan: Plan) -> list[str]:
     """Say so if chambers are so dear that stepping the stress in one would do much better."""
-    if not problem.prices.chamber or plan.design.chambers < 2 or problem.destructive:
+    stepped = problem.in_one_chamber()
+    if not problem.prices.chamber or plan.design.chambers < 2 or not stepped:
         return []
     try:
-        gain = 1 - solve(problem.but(max_chambers=1)).objective / plan.objective
+        gain = 1 - solve(stepped).objective / plan.objective
     except NoOptimumError:
         return []
     found = f"One chamber, with its stress stepped up, would lower the objective by {share(gain)}"

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gdt.design import Design
 from gdt.errors import require, say
 from gdt.lab.inference.result import Fit
 from gdt.lab.models.base import Model
@@ -24,6 +25,19 @@ def problem_from(source: Process | Fit, **options: Any) -> Problem:
     return Problem(
         process=source.process if isinstance(source, Fit) else as_model(source), **options
     )
+
+
+def problem_around(design: Design, source: Process | Fit, **options: Any) -> Problem:
+    """The problem of the same kind as a user's own design, and by default with its stresses."""
+    levels = design.levels
+    if options.get("stress_range") is None and levels.size and np.ptp(levels, axis=0).all():
+        options["stress_range"] = np.column_stack([levels.min(axis=0), levels.max(axis=0)])
+    asked = options.get("destructive")
+    if not design.destructive and (breaks_units(source) if asked is None else asked):
+        fault = "A reading destroys these units, but the design reads each of them at every time"
+        raise ValueError(f"{fault}; make it with Design.equal_split(..., destructive=True).")
+    options["destructive"] = design.destructive
+    return problem_from(source, **options)
 
 
 def readings_of(source: Process | Fit) -> Readings | None:

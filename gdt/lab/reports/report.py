@@ -12,7 +12,7 @@ import numpy as np
 from gdt.criteria import fisher_information
 from gdt.design import Design
 from gdt.display import Tabular, money, number, share
-from gdt.errors import require, require_size, say, switch
+from gdt.errors import require, say, switch
 from gdt.lab.models.gauge import gauges
 from gdt.lab.models.schedule import shortest_wait
 from gdt.lab.models.special import z_value
@@ -28,7 +28,6 @@ from gdt.special import invert
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_TIMES = 1_000_000
 _FEW_PERCENT = 1.05
 
 
@@ -118,7 +117,7 @@ class Report(Tabular):
         problem, plan, life = self._problem, self.plan, self.life
         costs, scored = problem.costs, self._scored()
         found = {
-            **_design_keys(self.design),
+            **wording.as_keys(self.design),
             "objective": self.objective,
             "cost": self.cost,
             "cost_by_item": costs and costs.by_item(self.design),
@@ -141,7 +140,7 @@ class Report(Tabular):
         life = self._problem.life_of(plan.design)
         named = ("objective", "cost", "schedule", "method", "numerical", "worst_efficiency")
         return {
-            **_design_keys(plan.design),
+            **wording.as_keys(plan.design),
             **{name: getattr(plan, name) for name in named},
             "precision": life and life.precision,
         }
@@ -154,11 +153,7 @@ class Report(Tabular):
 
     def _rows(self) -> list[tuple[str, str]]:
         design, problem, plan, life = self.design, self._problem, self.plan, self.life
-        each = f"{design.inspections:,} of each unit, after the reading at time 0"
-        rows = [("units", f"{design.units:,}")]
-        rows.append(
-            ("inspections", "1 of each unit, which breaks it" if design.destructive else each)
-        )
+        rows = [("units", f"{design.units:,}"), ("inspections", wording.inspections(design))]
         if design.is_the_papers:
             rows.append(("times", wording.times(design)))
         else:
@@ -225,21 +220,6 @@ class Report(Tabular):
         what = "variance" if other.criterion.name == "V" else "objective"
         way = "higher" if change > 0 else "lower"
         return f"{self._brief(other)} ({what} {share(abs(change))} {way})"
-
-
-def _design_keys(design: Design) -> dict[str, Any]:
-    require_size(design.inspections, "inspection times", MOST_TIMES)
-    sizes = {"units": design.units, "inspections": design.inspections}
-    groups = [_group_keys(group) for group in design.groups]
-    found = {"duration": design.duration, "times": design.times.tolist(), "groups": groups}
-    return {**sizes, **found, "destructive": design.destructive}
-
-
-def _group_keys(group: Design) -> dict[str, Any]:
-    """`stress` is that at the start, and `steps` lists any later changes."""
-    steps = [{"time": time, "stress": list(levels)} for time, levels in group.steps()]
-    found = {"units": group.units, "times": group.times.tolist()}
-    return {**found, "stress": steps[0]["stress"] if steps else None, "steps": steps[1:]}
 
 
 def _process_keys(process: Any) -> dict[str, Any]:

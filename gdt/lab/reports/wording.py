@@ -1,12 +1,17 @@
-"""A design and its inspection times, written for a reader."""
+"""A design and its inspection times, written for a reader or for JSON."""
 
 from __future__ import annotations
 
 import math
 from itertools import groupby
+from typing import Any
 
 from gdt.design import Design
 from gdt.display import number
+from gdt.errors import require_size
+from gdt.lab.planning.problem import Problem
+
+MOST_TIMES = 1_000_000
 
 
 def _time(value: float, digits: int) -> str:
@@ -54,3 +59,37 @@ def times(design: Design, digits: int = 6) -> str:
         parts += listed
         now += math.fsum(many * length for many, length in run)
     return ", ".join(parts)
+
+
+def inspections(design: Design) -> str:
+    """Say how often each unit is read."""
+    if design.destructive:
+        return "1 of each unit, which breaks it"
+    return f"{design.inspections:,} of each unit, after the reading at time 0"
+
+
+def kind(problem: Problem) -> str:
+    """Name the kind of test, as in "periodic accelerated"."""
+    words = {
+        problem.schedule: not problem.destructive or problem.schedule == "periodic",
+        "step-stress" if problem.max_chambers == 1 else "accelerated": problem.process.stress.links,
+        "destructive": problem.destructive,
+        "compromise": problem.compromise,
+    }
+    return " ".join(word for word, applies in words.items() if applies)
+
+
+def as_keys(design: Design) -> dict[str, Any]:
+    """Describe a design for JSON."""
+    require_size(design.inspections, "inspection times", MOST_TIMES)
+    sizes = {"units": design.units, "inspections": design.inspections}
+    groups = [_group_keys(group) for group in design.groups]
+    found = {"duration": design.duration, "times": design.times.tolist(), "groups": groups}
+    return {**sizes, **found, "destructive": design.destructive}
+
+
+def _group_keys(group: Design) -> dict[str, Any]:
+    """`stress` is that at the start, and `steps` lists any later changes."""
+    steps = [{"time": time, "stress": list(levels)} for time, levels in group.steps()]
+    found = {"units": group.units, "times": group.times.tolist()}
+    return {**found, "stress": steps[0]["stress"] if steps else None, "steps": steps[1:]}

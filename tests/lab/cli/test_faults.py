@@ -158,7 +158,7 @@ EXTREME += ["min-interval", "max-duration", "budget", "time-cost", "unit-cost"]
 def test_an_extreme_value_gets_an_answer_or_the_packages_own_message(flag, value):
     line = f"evaluate {P} --units 9 --times 50,400,900 --simulate 9 --plot p.png {PRICES} --json"
     try:
-        text, _ = cli._run(parse(shlex.split(f"{line} --{flag} {value}")))
+        text, _ = cli.run(parse(shlex.split(f"{line} --{flag} {value}")))
     except ValueError as error:
         last = traceback.extract_tb(error.__traceback__)[-1]
         assert Path(gdt.__file__).parent in Path(last.filename).parents and "raise" in last.line

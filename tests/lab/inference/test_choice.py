@@ -28,7 +28,7 @@ def pilot(process, seed):
 def chosen(process, seed):
     readings = pilot(process, seed)
     noise = "estimate" if readings.increments.min() < 0 else None  # as the command line does
-    return str(gdt.fit(readings, model="auto", noise=noise, warn=False)._form)
+    return str(gdt.fit(readings, model="auto", noise=noise, warn=False).estimation.form)
 
 
 @pytest.mark.parametrize("name", TRUTHS)

@@ -61,8 +61,8 @@ def test_the_same_with_noise(seed):
     assert limits["power"].low == 0 and limits["acceleration"][1:] == (-np.inf, np.inf)
     for far in -1e6, 1e6:
         assert highest(wear, "acceleration", far, 1.0) > fit.log_likelihood - DROP
-    size = fit._model.estimator.replicates(
-        fit._reduced, "gamma"
+    size = fit.estimation.model.estimator.replicates(
+        fit.estimation.reduced, "gamma"
     )  # noise makes the readings count for less
     drop = size / 2 * np.log1p(stats.f.ppf(0.95, 1, size - 1) / (size - 1))
     found = fit.log_likelihood - highest(wear, "gamma", limits["gamma"].high, 1.0)

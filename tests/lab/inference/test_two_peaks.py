@@ -76,7 +76,9 @@ def test_a_simulation_counts_what_the_interval_holds(share, inside):
     truth = fit.process.but(
         alpha=share * fit.intervals()["alpha"].high, power=0.3, unit_spread=1e-4
     )
-    profile = Profile(fit._family, fit._reduced, fit._point[None], 0.95, None)
+    profile = Profile(
+        fit.estimation.family, fit.estimation.reduced, fit.estimation.point[None], 0.95, None
+    )
     assert profile.covers(truth)["alpha"].item() is inside
 
 

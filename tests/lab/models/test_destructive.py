@@ -145,7 +145,7 @@ def test_the_adhesive_bonds_give_one_fit_with_the_start_estimated(shared_data):
     fit = gdt.fit(readings, path="power", link="arrhenius", use=25, warn=False)
     assert fit.process.start == pytest.approx(readings.unaged.mean(), abs=fit.process.noise / 2)
     assert fit.threshold(40) == pytest.approx(fit.process.start - 40)
-    assert np.count_nonzero(readings._marks.side) == 6 and 0.25 < fit.process.power < 0.5
+    assert np.count_nonzero(readings.sample.marks.side) == 6 and 0.25 < fit.process.power < 0.5
 
 
 VARIED = gdt.GammaProcess(alpha=0.03, gamma=-5.3, unit_spread=0.3)

@@ -195,7 +195,7 @@ def test_the_plots_show_true_paths_and_uniform_places():
     (lines,) = [
         x for x in plots.paths(fit, ax=Figure().subplots()).collections if "true" in x.get_label()
     ]
-    smooth = np.array(true_paths(fit._model, fit.data))[..., 1] + seen[:, :1]
+    smooth = np.array(true_paths(fit.estimation.model, fit.data))[..., 1] + seen[:, :1]
     assert np.array(lines.get_segments())[..., 1] == pytest.approx(smooth - smooth[:, :1])
     assert np.diff(smooth).min() > 0 > np.diff(seen).min()
     assert np.std(smooth - wear) < 0.75 * np.std(seen - wear)

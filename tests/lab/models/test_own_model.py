@@ -19,6 +19,7 @@ from gdt.lab.models.schedule import Schedule
 from gdt.lab.models.stress import Link
 from gdt.lab.plots.fit import paths
 from gdt.lab.plots.groups import life_against_stress
+from gdt.lab.reports.pilot import worst_case_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -292,7 +293,7 @@ def test_under_stress_it_is_planned_and_warned_of_its_wear(heated):
 
 
 def test_the_pilots_intervals_give_a_range_for_each_of_its_parameters(heated):
-    ranges = gdt.WorstCase._of(heated, 0.9, {"acceleration": (0.3, 0.5)})._ranges(heated.process)
+    ranges = worst_case_of(heated, 0.9, {"acceleration": (0.3, 0.5)}).ranges(heated.process)
     intervals = {name: x[1:] for name, x in heated.intervals(level=0.9).items()}
     assert ranges == intervals | {"energy": (0.3, 0.5)}
 

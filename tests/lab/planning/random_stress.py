@@ -49,7 +49,7 @@ def evolved(kind, asked, options):
     """The least objective of three runs, for a "constant", "stepped" or "destructive" test."""
     (process, criterion, costs), step = asked, options["min_interval"]
     deadline, clock = options["max_duration"] or 1e18, process.stress_on == "clock"
-    contrasts = criterion._contrasts(process)
+    contrasts = criterion.contrasts(process)
 
     def totals(point):
         """For each spell: its units, intervals, time beyond the minimum and level; and a flag."""

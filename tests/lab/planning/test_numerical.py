@@ -100,7 +100,7 @@ def test_the_gauge_table_matches_the_quadrature(cut):
 
 def global_search(process, criterion, resolution, n, m):
     """Differential evolution on all m intervals, with the exact information."""
-    contrasts = criterion._contrasts(process)
+    contrasts = criterion.contrasts(process)
     longest = (1 - n * (DEAR.unit + DEAR.inspection * m)) / DEAR.time
 
     def log_objective(x):

@@ -26,7 +26,7 @@ def plan(process=LASERS, criterion=LIFE, costs=COSTS, **options):
 
 def brute_force(process, criterion, costs, step, schedule, max_units):
     """Every (n, m) with n ≥ 3 and m ≥ 2, each at 200 durations."""
-    best, contrasts = np.inf, criterion._contrasts(process)
+    best, contrasts = np.inf, criterion.contrasts(process)
     for m in range(2, int(costs.budget / (costs.time * step + 3 * costs.inspection)) + 1):
         each = costs.unit + costs.inspection * m
         n = np.arange(3, min((costs.budget - costs.time * m * step) / each + 1e-9, max_units + 0.5))

@@ -45,7 +45,7 @@ def test_replaced_parts_become_new_units(options):
     assert found.labels == ("FL", "FR", "FL (from 40000)", "FR (from 40000)")
     assert found.origin.tolist() == [0, 0, 40000, 40000]
     assert drift(found) == pytest.approx((4.8 + 4.5 + 5.8 + 6.0) / 140000)
-    assert found._place(2, 10000) == "unit FL (from 40000) at time 50000"
+    assert found.name_of(2, 10000) == "unit FL (from 40000) at time 50000"
 
 
 def test_one_part_replaced_on_a_day_with_a_reading_before_and_after():
@@ -128,13 +128,13 @@ def test_messages_use_the_files_own_terms(name, options, says):
 def test_dates_in_months_and_years(unit, times):
     found = read("dated_wall.csv", noise="estimate", date_unit=unit)
     assert found.end.tolist() == times * 2 and not found.origin.any()
-    assert found._place(1, times[1]) == "unit 2 on 2020-05-01"
+    assert found.name_of(1, times[1]) == "unit 2 on 2020-05-01"
     assert "2016-05-01 to 2024-05-01" in str(found)
 
 
 def test_the_files_own_clock_is_kept():
     found = read("odometer.csv", start="first")
-    assert found.origin.tolist() == [5] * 3 and found._place(0, 5) == "unit a at time 10"
+    assert found.origin.tolist() == [5] * 3 and found.name_of(0, 5) == "unit a at time 10"
     assert "at times 10 to 20" in str(found)
     assert read("unequal_starts.csv").start.tolist() == [12, 7]
 
@@ -160,15 +160,15 @@ def test_a_short_year_comes_last_if_only_that_keeps_the_rows_in_order():
 
 def test_replicates_of_batches_measure_the_noise():
     found = advised("replicates.csv", "noise", "unit b1 at time 0.*repeats measure the noise")
-    assert found.labels == ("b1", "b2") and found._marks.repeats.tolist() == [2] * 6
-    assert found._marks.scatter == pytest.approx(0.4)
+    assert found.labels == ("b1", "b2") and found.sample.marks.repeats.tolist() == [2] * 6
+    assert found.sample.marks.scatter == pytest.approx(0.4)
     numbered = pd.read_csv(CASES / "replicates.csv").assign(Replicate=[1, 2] * 6)
     numbered = numbered.to_csv(index=False)
     assert advised(numbered, "noise", "pool=True if they are different").labels == found.labels
 
 
 def test_a_limit_stays_a_limit():
-    assert read("below_limit.csv")._marks.side.sum() == -5
+    assert read("below_limit.csv").sample.marks.side.sum() == -5
 
 
 def test_destroyed_units_side_by_side():

@@ -73,7 +73,7 @@ def test_the_adhesive_bonds(shared_data, options):
     found = gdt.read_readings(path, layout="destructive", **options)
     assert (found.unaged.size, found.increments.size, found.direction) == (8, 80, "falling")
     assert not found.start_known and found.start[0] == pytest.approx(86.075)
-    assert found._marks.side.sum() == -6
+    assert found.sample.marks.side.sum() == -6
 
 
 def test_the_logged_battery_is_one_unit(shared_data):
@@ -83,7 +83,7 @@ def test_the_logged_battery_is_one_unit(shared_data):
     options |= {"value_column": "capacity", "start": "first", "noise": "estimate"}
     with pytest.warns(gdt.ReadingsWarning, match='missing="0"'):
         found = gdt.read_readings(path, **options)
-    assert (len(found.labels), found._marks.repeats.tolist()) == (1, [1] * 72)
+    assert (len(found.labels), found.sample.marks.repeats.tolist()) == (1, [1] * 72)
     assert gdt.read_readings(path, missing="0", **options).increments.size == 68
     with pytest.raises(ValueError, match="not different units"):
         gdt.read_readings(path, layout="destructive", **options)

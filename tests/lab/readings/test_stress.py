@@ -102,7 +102,7 @@ def test_units_broken_at_time_0_show_the_start():
     assert found.destructive and not found.start_known and found.noise == "estimate"
     assert (found.unaged.tolist(), found.start.tolist()) == ([91, 88, 85], [88] * 4)
     assert (found.direction, found.increments.tolist()) == ("falling", [-1, 8, 17, 14])
-    assert found._marks.repeats.tolist() == [0, 1] * 4
+    assert found.sample.marks.repeats.tolist() == [0, 1] * 4
     given = read(BROKEN, layout="destructive", start=90, noise=3)
     assert given.start_known and given.unaged.size == 3 and given.increments[0] == 1
     exact = read(BROKEN, layout="destructive", start=90)
@@ -134,7 +134,7 @@ def test_short_hot_tests_do_not_turn_the_direction():
 def test_a_column_of_censoring_gives_limits(marks):
     table = "t,y,flag/4,80,{0}/4,70,{1}/8,60,{0}/8,50,{2}".format(*marks)
     found = read(table, layout="destructive", start=90)
-    assert found._marks.side[1::2].tolist() == [0, -1, 0, 1]
+    assert found.sample.marks.side[1::2].tolist() == [0, -1, 0, 1]
     assert '"flag" marks 1 reading' in found.notes[0]
 
 
@@ -184,7 +184,12 @@ def test_an_accelerated_sheet_is_read_back(options):
     assert header == ["group", "unit", "time", "stress (arrhenius / use 40 / clock)", "reading"]
     assert found.stress.ravel().tolist() == [70, 70, 70, 70, 90, 120]
     assert found.end.tolist() == [24, 96, 24, 96, 24, 48]
-    assert found._planned == {"link": ("arrhenius",), "use": (40,), "stress_on": "clock"}
+    assert found.fit_options == {
+        "link": ("arrhenius",),
+        "use": (40,),
+        "stress_on": "clock",
+        "noise": None,
+    }
 
 
 @pytest.mark.filterwarnings("error")
@@ -200,11 +205,14 @@ def test_other_sheets_are_read_back():
     groups = [(3, [0], [[70, 1]]), (2, [24], [[70, 1]]), (2, [96], [[90, 2]])]
     _, found = filled(groups, True, process)
     assert found.destructive and found.unaged.size == 3 and found.labels[0] == "unit 4"
-    assert found.stress_names == ("stress 1", "stress 2") and found._planned["use"] == (-5.5, 1e-7)
+    assert found.stress_names == ("stress 1", "stress 2") and found.fit_options["use"] == (
+        -5.5,
+        1e-7,
+    )
     _, found = filled([(2, [24], None), (1, [24, 96], None)])
     assert found.stress is None and found.end.tolist() == [24, 24, 24, 96]
     _, found = filled([(2, [24, 96], [[70], [90]])])
-    assert found.stress.shape == (4, 1) and found._planned == {}
+    assert found.stress.shape == (4, 1) and found.fit_options == {"noise": None}
 
 
 def test_a_sheet_of_groups_guards_its_labels():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.special import ndtri
 
 from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.readings import Readings
@@ -36,3 +37,13 @@ def way_to_measure_noise(data: Readings) -> str:
 def ages_seen(data: Readings) -> int:
     """At how many times the path is seen: in one unit or, if a reading destroys it, in several."""
     return np.unique(data.end).size if data.destructive else int(np.bincount(data.unit).max())
+
+
+def hides_failures(data: Readings, noise: float) -> bool:
+    """One noisy reading does not show whether a unit had failed."""
+    return data.destructive and noise > 0
+
+
+def unseen_starts(data: Readings, noise: float) -> np.ndarray | None:
+    """Typical starts about their mean, if none is seen and the noise is their real scatter."""
+    return noise * ndtri((np.arange(200) + 0.5) / 200) if data.destructive else None

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gdt import errors
 from gdt.design import Design
 from gdt.lab.models import stress
 from gdt.lab.models.design_rules import DesignRules, Minimum
@@ -125,8 +124,6 @@ class GammaDesignRules(DesignRules):
         )
 
     def require_suited(self, design: Design) -> None:
-        if self.model.start is not None and not design.destructive:
-            raise ValueError(errors.say("Only a `destructive` test estimates `start`; give one."))
         super().require_suited(design)
         if self.model.stress.links:
             stress.require_moderate(self.model.stress.log_factor(design.levels))

@@ -185,9 +185,8 @@ class ExtendedGammaProcess(GammaParameters):
                 rates = self._on_rates(matrix)
             share = spread.wear_share(matrix, (rows.counts * shape).sum(axis=-1))
             matrix = spread.with_spread(matrix, self.unit_spread, share, rates)
-        if schedule.destructive:  # a unit broken at time 0 shows no wear
-            matrix = np.where(schedule.end[..., None] > 0, matrix, 0.0)
-        return matrix
+        aged = schedule.end[..., -1:, None] > 0  # a unit that is broken at time 0 shows no wear
+        return matrix if aged.all() else np.where(aged, matrix, 0.0)
 
     def _on_rates(self, matrix: np.ndarray) -> np.ndarray:
         """Σ k·r·rᵀ for `spread.with_spread`, with each k as far as any gauge lets it count.
