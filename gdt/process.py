@@ -203,7 +203,10 @@ class GammaProcess(Process):
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """Those that would make this process again."""
+        """Those that would make this process again.
+
+        :meta private:
+        """
         found = {each.name: getattr(self, each.name) for each in fields(GammaProcess)}
         return {name: value for name, value in found.items() if value is not None}
 

@@ -1,7 +1,8 @@
 """A pytest plugin that makes nbval check what it otherwise passes over.
 
 With `--nbval`, each notebook gets a check of what is stored in it, a comparison of every
-cell and of every `{eval}` value, and a check of the kernel's peak memory.
+cell and of every `{eval}` value, and a check of the kernel's peak memory. A chapter on the paper
+must also load nothing of `gdt.lab`.
 """
 
 from __future__ import annotations

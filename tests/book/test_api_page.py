@@ -11,7 +11,7 @@ from gdt.lab.models.base import Model
 from gdt.lab.plots import fit as plots
 from tools import ROOT
 
-SEAM = set(dir(Model)) - {"parameters"}  # for models' authors, and not yet stable
+MODEL = set(dir(Model)) - {"parameters"}  # for models' authors, and not yet stable
 
 
 def public():
@@ -22,9 +22,10 @@ def public():
     for name in gdt.__all__:
         found[f"gdt.{name}"] = thing = getattr(gdt, name)
         if isinstance(thing, type):
-            hidden = {*getattr(thing, "__dataclass_fields__", {}), *SEAM}
+            hidden = {*getattr(thing, "__dataclass_fields__", {}), *MODEL}
             for member, value in vars(thing).items():
-                if member[0] != "_" and member not in hidden and not isinstance(value, str | None):
+                private = member[0] == "_" or ":meta private:" in (value.__doc__ or "")
+                if not private and member not in hidden and not isinstance(value, str | None):
                     found[f"gdt.{name}.{member}"] = getattr(thing, member)
     return found
 

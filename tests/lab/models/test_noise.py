@@ -11,6 +11,8 @@ from scipy import integrate, special, stats
 import gdt
 from gdt.lab.inference.diagnostics.checks import true_paths
 from gdt.lab.models.gauge.filter import _kernels
+from gdt.lab.models.gauge.gauges import through_gauge
+from gdt.lab.models.sample import Sample
 from gdt.lab.plots import fit as plots
 from tests.oracles import spread as log_uniform
 
@@ -281,3 +283,13 @@ def test_the_filters_moves_add_up_to_1_at_a_vast_shape(shape):
     cells = np.round(shape / width) + np.arange(-40.0, 41)[None]
     narrow, _ = _kernels(np.array([[shape]]), cells, np.array([[width]]))
     assert narrow.sum() == pytest.approx(1, abs=1e-8)
+
+
+@pytest.mark.parametrize("spread", [None, 0.3])
+def test_one_model_and_a_batch_have_the_same_likelihood(spread):
+    process = gdt.GammaProcess(alpha=0.03, gamma=-5.3, noise=0.4, unit_spread=spread)
+    model = through_gauge(process, None)
+    design = gdt.Design.from_times(units=3, times=[20, 100, 400])
+    data = model.reduce(model.draw(np.random.default_rng(0), Sample.blank(design), 1))
+    batch = model.at(np.tile(model.point(), (2, 1, 1))).log_likelihood(data)
+    assert batch.ravel() == pytest.approx([model.log_likelihood(data).item()] * 2, rel=1e-12)
