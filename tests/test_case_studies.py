@@ -8,7 +8,7 @@ import pytest
 
 import gdt
 from gdt.cli.parser import parse
-from gdt.paper import files
+from gdt.paper import files, led_readings
 from gdt.question import Question
 from tools import ROOT, case_studies, notebooks
 
@@ -80,7 +80,7 @@ def test_no_command_is_left_untested():
 
 
 def test_binder_gets_the_files_that_chapters_use_and_no_others():
-    used = {"LED-data.xlsx", *(case["file"] for case in SHIPPED.values())}
+    used = {led_readings.AUTHORS, *(case["file"] for case in SHIPPED.values())}
     assert {file.name for file in files.FOR_CHAPTERS} == used
     assert "get_data.py --chapters" in (ROOT / "postBuild").read_text(encoding="utf-8")
 
@@ -88,6 +88,6 @@ def test_binder_gets_the_files_that_chapters_use_and_no_others():
 def test_the_page_is_compared_only_with_all_its_files(monkeypatch):
     (notice,) = (cell for cell in CELLS if notebooks.CASES_TAG in cell.metadata.get("tags", []))
     assert "made with the files" in notice.outputs[0]["data"]["text/markdown"]
-    for absent, lacking in [("Resistor.csv", True), ("LED-data.xlsx", False)]:
+    for absent, lacking in [("Resistor.csv", True), (led_readings.AUTHORS, False)]:
         monkeypatch.setattr(files, "fetched", lambda name, absent=absent: name != absent)
         assert notebooks.lacks_files(notice) is lacking

@@ -26,10 +26,17 @@ def rounded(step, units=10):
 def test_example_2():
     with pytest.warns(gdt.FitWarning, match="--path power"):
         fit = gdt.fit(led_sums())
+    assert fit.process.parameters == pytest.approx((0.02824048, -2.072532), rel=3e-7)
+    assert fit.covariance == pytest.approx(np.diag([2.183e-5, 1.180e-2]), rel=3e-4)
+
+
+def test_the_workbooks_copy_of_example_2():
+    with pytest.warns(gdt.FitWarning, match="--path power"):
+        fit = gdt.fit(led_sums(workbook=True))
     assert fit.process.parameters == pytest.approx((0.02817888, -2.072532), rel=3e-7)
     assert fit.covariance == pytest.approx(np.diag([2.173e-5, 1.183e-2]), rel=3e-4)
     assert fit.log_likelihood == pytest.approx(-168.4105, abs=5e-5)
-    curved = gdt.fit(led_sums(), path="power", warn=False)
+    curved = gdt.fit(led_sums(workbook=True), path="power", warn=False)
     assert curved.process.parameters == pytest.approx((0.4552, 0.2062, 0.5873), abs=5e-5)
     for each in (fit, curved):
         assert each.checks["curvature"].statistic == pytest.approx(28.4, abs=0.05)

@@ -17,7 +17,7 @@ from gdt.paper.examples import led_sums
 from tools import ROOT, get_data
 
 PINNED = dict(files.PUBLIC)
-LEDS = PINNED[led_readings.WORKBOOK]
+LEDS, WORKBOOK = PINNED[led_readings.AUTHORS], PINNED[led_readings.WORKBOOK]
 HOURS = [50, 100, 150, 200, 250]
 SIMULATED = (0.5 + np.random.default_rng(0).gamma(2, 2, size=(5, 24))).cumsum(axis=0).round(1)
 
@@ -49,11 +49,14 @@ def pin(file, path):
 
 
 @pytest.fixture
-def workbook(served):
-    """Simulated losses in the real workbook's layout, with the checksum pinned to them."""
+def authors_file(served):
+    """Simulated losses in the layout of the authors' file, with the checksum pinned to them."""
     path = address(served, LEDS)
-    losses = pd.DataFrame([np.zeros(24), *SIMULATED], index=[0, *HOURS], columns=range(1, 25))
-    losses.add([0] + [10] * 5, axis=0).to_excel(path, index_label="time")
+    losses = pd.DataFrame([np.zeros(12), *(10 + SIMULATED[:, :12])], columns=range(1, 13))
+    rows = losses.assign(time=[0, *HOURS]).melt(
+        "time", var_name="no.", value_name="Light Intensity"
+    )
+    rows.round(1).to_csv(path, index=False)
     pin(LEDS, path)
     return path
 
@@ -91,10 +94,15 @@ def test_without_the_readings_nothing_is_recomputed():
     assert led_readings.anderson_darling() is None
 
 
-def test_the_download_is_made_once(workbook):
+def test_the_workbook_alone_does_not_pass_for_the_authors_readings(copies):
+    assert get_data.main(["--from", str(copies / WORKBOOK.name)]) == 0
+    assert present() == {WORKBOOK.name} and led_readings.load() is None
+
+
+def test_the_download_is_made_once(authors_file):
     assert get_data.main([]) == 0
     assert_simulated_readings_are_loaded()
-    workbook.unlink()
+    authors_file.unlink()
     assert get_data.main([]) == 0
 
 
@@ -108,12 +116,13 @@ def test_a_failed_download_leaves_nothing(served, capsys, content, complaint):
     assert not files.downloads().exists()
 
 
-def test_a_copy_is_verified_too(workbook, capsys):
-    assert get_data.main(["--from", str(workbook)]) == 0
+def test_a_copy_is_verified_too(authors_file, capsys):
+    files.PUBLIC[WORKBOOK.name] = WORKBOOK
+    assert get_data.main(["--from", str(authors_file)]) == 0
     assert_simulated_readings_are_loaded()
     led_readings.find().write_bytes(b"damaged")
     assert get_data.main([]) == 1
-    assert "data/downloads/LED-data.xlsx is not the pinned file" in capsys.readouterr().err
+    assert f"data/downloads/{LEDS.name} is not the pinned file" in capsys.readouterr().err
     with pytest.raises(ValueError, match="checksum"):
         led_readings.load()
 
@@ -163,7 +172,7 @@ def test_failed_downloads_do_not_lose_the_others(copies, served, capsys):
     address(served, PINNED["Resistor.csv"]).write_text("changed")
     assert get_data.main([]) == 1
     assert present() == set(PINNED) - {LEDS.name, "Resistor.csv"}
-    assert "Still absent: LED-data.xlsx, Resistor.csv." in capsys.readouterr().out
+    assert f"Still absent: {LEDS.name}, Resistor.csv." in capsys.readouterr().out
 
 
 def test_a_folder_gives_its_sound_copies_and_nothing_else(copies, capsys):
@@ -213,22 +222,37 @@ def real(request, shared_data):
 
 
 @pytest.fixture(scope="module")
-def real_workbook(shared_data):
+def real_leds(shared_data):
     return shared_data / LEDS.name
+
+
+@pytest.fixture(scope="module")
+def real_workbook(shared_data):
+    return shared_data / WORKBOOK.name
 
 
 def test_the_real_files_have_the_pinned_checksums(real):
     assert PINNED[real.name].matches(real)
 
 
-def test_the_real_readings_give_the_shipped_sums(real_workbook, served):
-    address(served, LEDS).write_bytes(real_workbook.read_bytes())
+def test_the_workbook_differs_in_one_reading(real_leds, real_workbook):
+    files.PUBLIC[WORKBOOK.name] = WORKBOOK
+    ours, other = (led_readings.read(path) for path in (real_leds, real_workbook))
+    paths = [sorted(x.increments.reshape(12, 5).cumsum(axis=1).tolist()) for x in (ours, other)]
+    assert np.sum(~np.isclose(*paths)) == 1
+    sums, shipped = gdt.IntervalSums.from_readings(other), led_sums(workbook=True)
+    assert sums.total == pytest.approx(shipped.total, abs=1e-9)
+    assert sums.log_total == pytest.approx(shipped.log_total, abs=1e-9)
+
+
+def test_the_real_readings_give_the_shipped_sums(real_leds, served):
+    address(served, LEDS).write_bytes(real_leds.read_bytes())
     assert get_data.main([]) == 0
     readings = led_readings.load()
     sums = gdt.IntervalSums.from_readings(readings)
     assert sums.total == pytest.approx(led_sums().total, abs=1e-9)
     assert sums.log_total == pytest.approx(led_sums().log_total, abs=1e-9)
     test = led_readings.anderson_darling()
-    assert test.statistic == pytest.approx(0.349, abs=5e-4)
-    assert test.p_value == pytest.approx(0.50, abs=0.02)
-    assert led_readings.p_if_known(readings) == pytest.approx(0.90, abs=0.01)
+    assert test.statistic == pytest.approx(0.3605, abs=5e-4)
+    assert test.p_value == pytest.approx(0.47, abs=0.02)
+    assert led_readings.p_if_known(readings) == pytest.approx(0.886, abs=0.01)

@@ -5,6 +5,7 @@ from scipy import stats
 
 import gdt
 from gdt.model.incomplete_gamma import tail_moments
+from gdt.paper.examples import SCHEDULES, example_2
 
 
 @pytest.mark.parametrize("x", np.logspace(-8, 10, 10))
@@ -77,6 +78,14 @@ def test_a_gauge_reverses_example_2s_ranking_and_a_fine_one_does_not():
     assert life.value(process, uneven, 1e-100) == pytest.approx(life.value(process, uneven))
     assert gdt.relative_efficiency(process, life, even, uneven) < 1
     assert gdt.relative_efficiency(process, life, even, uneven, resolution=0.1) > 1
+
+
+def test_unequal_intervals_win_again_with_the_papers_rule_for_the_minimum():
+    led = example_2()
+    wait = led.process.min_interval(resolution=0.1, probability=0.95)
+    plans = [led.plan("V", integer=True, min_interval=wait, schedule=x) for x in SCHEDULES.values()]
+    even, uneven = (led.criteria["V"].value(led.process, plan.design, 0.1) for plan in plans)
+    assert (uneven, even) == pytest.approx((208.6, 215.9), abs=0.05)
 
 
 def test_a_design_that_sees_nothing_is_refused():

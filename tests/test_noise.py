@@ -171,7 +171,18 @@ def test_a_large_pilot_gives_the_truth_where_dropping_does_not():
     assert fit.covariance.shape == (2, 2) and fit.to_dict()["noise"] == fit.process.noise
     with pytest.warns(gdt.ReadingsWarning, match="Left out"):
         dropped = gdt.fit(table(TIMES, seen, reversals="drop"), warn=False)
-    assert "α is too small" in dropped.warnings[-1] and dropped.process.alpha < 4 / 2
+    assert "too small or too large" in dropped.warnings[-1] and dropped.process.alpha < 4 / 2
+
+
+def test_dropping_can_also_make_alpha_and_the_drift_too_large():
+    wear, times = gdt.GammaProcess(alpha=0.03, gamma=-5.3), np.arange(0, 101, 10)
+    rng = np.random.default_rng(0)
+    true = np.pad(wear.sample_paths(times[1:], units=100, seed=rng), [(0, 0), (1, 0)])
+    with pytest.warns(gdt.ReadingsWarning, match="Left out"):
+        readings = table(times, true + rng.normal(0, 0.25, true.shape), reversals="drop")
+    dropped = gdt.fit(readings, warn=False)
+    assert dropped.process.alpha > 1.2 * wear.alpha and dropped.process.gamma > wear.gamma + 0.2
+    assert "too small or too large, the drift too high" in dropped.warnings[-1]
 
 
 def test_simulated_tests_keep_the_promise():

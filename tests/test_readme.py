@@ -55,8 +55,7 @@ def test_the_counts_are_the_ledgers():
     result = ledger.checked()
     assert "| " + " | ".join(result.tally) + " |" in README
     assert "| " + " | ".join(map(str, result.tally.values())) + " |" in README
-    assert f"its {result.total} numerical results" in README
-    assert f"found {len(result.errata)} slips" in README
+    assert f"its {result.total} numerical results, {result.tally['erratum']} are wrong" in README
 
 
 def test_its_links_lead_to_files():

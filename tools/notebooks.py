@@ -50,7 +50,7 @@ def read(path: Path) -> NotebookNode:
 def lacks_files(cell: NotebookNode) -> bool:
     """Whether the cell's output depends on a file that `make data` has not put in place."""
     tags = cell.metadata.get("tags", [])
-    cases = (file.name for file in files.FOR_CHAPTERS if file.name != led_readings.WORKBOOK)
+    cases = (file.name for file in files.FOR_CHAPTERS if file.name != led_readings.AUTHORS)
     if CASES_TAG in tags and not all(map(files.fetched, cases)):
         return True
     return READINGS_TAG in tags and led_readings.find() is None

@@ -18,9 +18,9 @@ from gdt.readings import Readings
 from gdt.readings.options import FEW_DROPPED
 
 _DROPPED = (
-    "{} readings were dropped. If noise caused their reversals, it passes for scatter, so α is "
-    "too small (by half or more, if a tenth of the readings go back) and the life's interval often "
-    'misses. Give `noise="estimate"` in place of `reversals="drop"`.'
+    "{} readings were dropped. If noise caused their reversals, the fit is biased: α can be far "
+    "too small or too large, the drift too high, and the life's interval can miss. "
+    'Give `noise="estimate"` in place of `reversals="drop"`.'
 )
 _ALL_SPREAD = (
     "A spread alone could explain the scatter at these ages, so α has no upper limit, and its "

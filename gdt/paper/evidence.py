@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 import gdt
@@ -11,7 +12,7 @@ from gdt import theorems
 from gdt.paper import examples, recompute
 from gdt.paper.published import Entry, last_place
 
-# The one result whose method the paper leaves open, so that no calculation can settle it.
+# The one result whose method is not known: the script's own test gives another value.
 METHOD_NOT_GIVEN = frozenset({"ex2.anderson-darling"})
 
 
@@ -21,90 +22,107 @@ class Evidence:
 
     Attributes
     ----------
-    values
-        Each result, from the paper's inputs and the fit to Example 2's data.
-    inferred, inferred_table
-        The pair (α, γ) inferred from Table 3, and that table computed from it.
-    inferred_values
-        Every result that depends on that pair or on the resistor's γ, from the inferred ones.
+    results
+        Each result, from the inputs that the paper prints, Example 2's readings and, for Tables 3
+        to 5, the (α, γ) of the authors' script.
+    resistor_index
+        The resistor's index with the scale in that script.
     resistor_range
         The least and greatest resistor index at the corners of the rounding of its α and γ.
     halved_root
-        The root of φ_D(τ)/2 = K(τ) in Example 1.
+        The root of φ_D(τ)/2 = K(τ) in Example 1, which is the equation on the script's line 793.
+    stretched
+        The original design's efficiencies, by criterion, as that script scores them.
     """
 
-    values: Mapping[str, float | None]
-    inferred: gdt.GammaProcess
-    inferred_table: Mapping[str, float]
-    inferred_values: Mapping[str, float]
+    results: Mapping[str, float | None]
+    resistor_index: float
     resistor_range: tuple[float, float]
     halved_root: float
+    stretched: Mapping[str, float]
 
     @classmethod
     def gather(cls) -> Evidence:
         """Compute it all."""
-        inferred, resistor = examples.example_2_inferred(), examples.resistor()
+        resistor = examples.resistor()
         alphas, gammas = (_rounding(f"{value:g}") for value in resistor.process.parameters)
         indices = [
             theorems.interval_index(gdt.GammaProcess(alpha=a, gamma=g), resistor.criteria["V"])
             for a, g in product(alphas, gammas)
         ]
-        again = recompute.from_inferred_inputs()
         return cls(
-            values=recompute.everything(),
-            inferred=inferred.process,
-            inferred_table={key: value for key, value in again.items() if key.startswith("t3.")},
-            inferred_values=again,
+            results=recompute.everything(),
+            resistor_index=recompute.section_3(examples.resistor_in_script())["s3.resistor.index"],
             resistor_range=(min(indices), max(indices)),
             halved_root=recompute.root(examples.example_1(), "D", scale=0.5),
+            stretched=recompute.stretched_efficiencies(),
         )
 
     def explained_by_rounding(self, entries: Mapping[str, Entry]) -> frozenset[str]:
-        """The cells of Table 3, if one input explains them all; otherwise none.
-
-        The inferred pair must lie within the rounding of the printed estimates, and must give
-        every cell to its last digit, errata aside.
-        """
-        for name, value in zip(("alpha", "gamma"), self.inferred.parameters, strict=True):
-            low, high = _rounding(entries[f"ex2.{name}"].printed)
-            if not low <= value <= high:
-                return frozenset()
-        cells = [key for key in self.inferred_table if not self.confirms(entries[key], entries)]
-        whole = all(entries[key].matches(self.inferred_table[key]) for key in cells)
-        return frozenset(cells if whole else ())
+        """Table 2's efficiencies, if all are the ratios of its printed objectives; or else none."""
+        ratios = {
+            f"t2.{name}.I.RE": entries[f"t2.{name}.II.phi"].value
+            / entries[f"t2.{name}.I.phi"].value
+            for name in "DAV"
+        }
+        whole = all(entries[key].matches(ratio) for key, ratio in ratios.items())
+        return frozenset(ratios if whole else ())
 
     def corrected(self, key: str) -> float | None:
-        """What the paper would print without its slips: from the inferred inputs, if any apply."""
-        return self.inferred_values.get(key, self.values[key])
+        """What the paper would print without its slips."""
+        return self.resistor_index if key == "s3.resistor.index" else self.results[key]
 
     def confirms(self, entry: Entry, entries: Mapping[str, Entry]) -> bool:
         """Whether the slip that an entry names is borne out by something besides the gap."""
-        value = self.values[entry.id]
+        value = self.results[entry.id]
         if value is None:
             return False
         match entry.erratum, entry.id.split("."):
             case "resistor-index", ["s3", "resistor", "index"]:
                 low, high = self.resistor_range
                 beyond_rounding = low < value < high and not low <= entry.value <= high
-                return beyond_rounding and entry.matches(self.inferred_values[entry.id])
+                return beyond_rounding and entry.matches(self.resistor_index)
             case "d-root", ["ex1", "root", "D"]:
                 return entry.matches(self.halved_root)
             case "exponent", ["t3", *_]:
-                return entry.matches(self.inferred_table[entry.id] / 10)
+                return entry.matches(value / 10)
             case "efficiencies", ["ex2", "efficiency", criterion]:
                 cell = entries[f"t3.{criterion}.original.RE"]
-                return cell.within_one(value) and cell.matches(self.inferred_values[entry.id])
+                return cell.matches(value) and entry.matches(self.stretched[criterion])
             case "transposed", [("t4" | "t5"), "V", _, _]:
-                mirror = self.values[mirrored(entry.id)]
+                mirror = self.results[mirrored(entry.id)]
                 return mirror is not None and entry.within_one(mirror)
             case "above-95", ["sens", "least"]:
                 cells = [cell for key, cell in entries.items() if key.startswith(("t4", "t5"))]
                 least = min(cells, key=lambda cell: cell.value)
-                as_printed = least.within_one(value) and least.matches(
-                    self.inferred_values[entry.id]
-                )
-                return as_printed and not entry.matches(least.value)
+                return least.matches(value) and not entry.matches(least.value)
         return False
+
+    # The names that students' copies of released notebooks use. The ledger reads none of them.
+
+    @cached_property
+    def values(self) -> Mapping[str, float | None]:
+        """`results`, but with Example 2 fitted to the workbook, as those notebooks assert."""
+        fitted = examples.led_fit(workbook=True).process
+        example = replace(examples.example_2(), process=fitted)
+        steps = examples.ALPHA_STEP, examples.GAMMA_STEP
+        return {**self.results, **recompute.example_2(example, fitted, steps=steps)}
+
+    @property
+    def inferred(self) -> gdt.GammaProcess:
+        """The script's (α, γ)."""
+        return examples.SCRIPT_PROCESS
+
+    @property
+    def inferred_values(self) -> Mapping[str, float | None]:
+        """`corrected`, for each result that rests on Example 2's data or the script's inputs."""
+        places = ("s3.", "ex2.", "sens.", "t3.", "t4.", "t5.")
+        return {key: self.corrected(key) for key in self.results if key.startswith(places)}
+
+    @property
+    def inferred_table(self) -> Mapping[str, float | None]:
+        """The `results` of Table 3."""
+        return {key: value for key, value in self.results.items() if key.startswith("t3.")}
 
 
 def mirrored(key: str) -> str:

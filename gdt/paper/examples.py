@@ -1,4 +1,8 @@
-"""The inputs of the paper's examples. Time is in hours, and every budget is 1."""
+"""The inputs of the paper's examples. Time is in hours, and every budget is 1.
+
+"The script" is the authors' `table_and_figure.r`, in the GitHub repository
+hptung2023/Optimal-Designs-for-Gamma-Degradation-Tests-Code at commit 9b370cb.
+"""
 
 from __future__ import annotations
 
@@ -25,11 +29,8 @@ LED_RESOLUTION = 0.1  # the step of its readings
 ORIGINAL_DESIGN = Design.periodic(units=12, inspections=5, duration=250)
 ALPHA_STEP, GAMMA_STEP = 4.67e-3, 1.09e-1  # the steps of error in Tables 4 and 5, as printed
 
-# Inferred from Table 3, which it reproduces; neither printed in the paper nor fitted to data.
-INFERRED_PROCESS = GammaProcess(alpha=0.02825, gamma=-2.0725)
-
-# Inferred from the resistor's printed index, which it reproduces: the gamma scale 1/β.
-INFERRED_RESISTOR_SCALE = 0.0625
+SCRIPT_PROCESS = GammaProcess(alpha=0.02825, gamma=-2.0725)  # line 891, for Table 3
+SCRIPT_RESISTOR_SCALE = 0.0625  # line 757: the gamma scale 1/β
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,23 +86,26 @@ def resistor() -> Product:
     return Product(process=GammaProcess(alpha=2.26e-4, gamma=-11.12), threshold=5.0, p=0.05)
 
 
-def resistor_inferred() -> Product:
-    """The resistors with the printed α, and the γ = log(α/β) of the inferred scale."""
+def resistor_in_script() -> Product:
+    """The resistors with the printed α, and the γ = log(α/β) of the script's scale."""
     printed = resistor()
-    gamma = math.log(printed.process.alpha * INFERRED_RESISTOR_SCALE)
+    gamma = math.log(printed.process.alpha * SCRIPT_RESISTOR_SCALE)
     return replace(printed, process=replace(printed.process, gamma=gamma))
 
 
-def led_sums() -> IntervalSums:
-    """The sums of Example 2's drops in intensity, from data/led_sums.csv."""
+def led_sums(*, workbook: bool = False) -> IntervalSums:
+    """The sums of Example 2's drops in intensity, from the authors' readings.
+
+    With `workbook`, they are those of another public copy, which differs in one reading.
+    """
     columns = ("begin", "end", "count", "total", "log_total")
-    rows = read_rows(data_file("led_sums.csv"), columns)
+    rows = read_rows(data_file("led_sums_workbook.csv" if workbook else "led_sums.csv"), columns)
     return IntervalSums(**{name: [float(row[name]) for row in rows] for name in columns})
 
 
-def led_fit(*, path: str = "linear") -> Fit:
+def led_fit(*, path: str = "linear", workbook: bool = False) -> Fit:
     """The fit to those sums. Its `warnings` are kept on the result, and not issued."""
-    return fit(led_sums(), path=path, warn=False)
+    return fit(led_sums(workbook=workbook), path=path, warn=False)
 
 
 def example_2() -> Example:
@@ -119,6 +123,13 @@ def example_2() -> Example:
     )
 
 
-def example_2_inferred() -> Example:
-    """Example 2, with the pair (α, γ) inferred from Table 3 in place of the fit."""
-    return replace(example_2(), process=INFERRED_PROCESS)
+def example_2_in_script() -> Example:
+    """Example 2 as Table 3 has it, with the script's (α, γ) in place of the fit."""
+    return replace(example_2(), process=SCRIPT_PROCESS)
+
+
+# The names that students' copies of released notebooks use.
+INFERRED_PROCESS = SCRIPT_PROCESS
+INFERRED_RESISTOR_SCALE = SCRIPT_RESISTOR_SCALE
+example_2_inferred = example_2_in_script
+resistor_inferred = resistor_in_script

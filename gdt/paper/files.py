@@ -32,6 +32,10 @@ class PublicFile:
         return sha256(copy.read_bytes()).hexdigest() == self.sha256
 
 
+_AUTHORS = (
+    "hptung2023/Optimal-Measurement-Interval-Planning-for-Gamma-Degradation-Tests",
+    "4fba9e81d2f0dfb1d35c25381931a1c20727435e",
+)
 _LED = "ZhenyaOsinceva/LED_data", "2d1c77164d1ce4c3e24207047db747f299f06134"
 _LASERS = "lucas992x/gammaprocesses", "7243fa065a6a710e5fb10b2c2f70b9adcdd3de63"
 _SMRD = "wqmeeker/SMRD2Data", "2c59e8efea9d4ce7809014405117fad32b30a4cc"
@@ -51,7 +55,9 @@ _LOGGER = (
 
 FOR_CHAPTERS = (
     PublicFile(
-        *_LED, "LED-data.xlsx", "cbeb7c9e18fa473db2590b115a332e48bfd8c007dff1546e9f5230ddeac9186f"
+        *_AUTHORS,
+        "LIGHT INTENSITY DEGRADATION DATA OF 12 LEDS.csv",
+        "156b3fba2725d60ecb5a0cf2fd0b0630ce82106735672d1d1c1cbf487385147f",
     ),
     PublicFile(
         *_LASERS,
@@ -80,6 +86,9 @@ FOR_CHAPTERS = (
     ),
 )
 FOR_TESTS = (
+    PublicFile(
+        *_LED, "LED-data.xlsx", "cbeb7c9e18fa473db2590b115a332e48bfd8c007dff1546e9f5230ddeac9186f"
+    ),
     PublicFile(
         *_SMRD,
         "4 Repeated Measured Degradation Data/MetalWear.csv",

@@ -16,17 +16,21 @@ from gdt.paper.examples import LED_START, ORIGINAL_DESIGN
 from gdt.readings import Readings
 from gdt.readings.options import ReadingsWarning
 
-WORKBOOK = "LED-data.xlsx"
+AUTHORS = "LIGHT INTENSITY DEGRADATION DATA OF 12 LEDS.csv"
+WORKBOOK = "LED-data.xlsx"  # another public copy, which differs in one reading
 TYPED = "led_readings.csv"
 HOW_TO_GET = (
     "Run `make data` to download them, or `make data FROM=file` with a copy of "
-    f"{WORKBOOK} or a CSV of the thesis's table."
+    "the authors' file or a CSV of the thesis's table."
 )
 
 
 def find() -> Path | None:
-    """The file that holds the readings, if there is one. The thesis's own table comes first."""
-    paths = (files.downloads() / name for name in (TYPED, WORKBOOK))
+    """The file that holds the readings, if there is one. The thesis's own table comes first.
+
+    The workbook is passed over, because it does not give the sums of data/led_sums.csv.
+    """
+    paths = (files.downloads() / name for name in (TYPED, AUTHORS))
     return next(filter(Path.is_file, paths), None)
 
 
@@ -37,18 +41,27 @@ def load() -> Readings | None:
 
 
 def read(path: Path) -> Readings:
-    """Read the pinned workbook, or a CSV of intensities in any layout that `gdt` reads."""
+    """Read either pinned file, or a CSV of intensities in any layout that `gdt` reads."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ReadingsWarning)  # the start is assumed on purpose
-        if path.suffix.lower() == ".csv":
-            return _checked(gdt.read_readings(path, start=LED_START), path)
-        if not files.PUBLIC[WORKBOOK].matches(path):
-            raise ValueError(
-                f"{path.name} is not the pinned {WORKBOOK}: its checksum differs. "
-                "Use an unchanged copy, or give the thesis's table as a .csv file."
+        start = 100 - LED_START  # both pinned files record the loss from 100
+        if files.PUBLIC[AUTHORS].matches(path):
+            losses = gdt.read_readings(
+                path,
+                unit_column="no.",
+                time_column="time",
+                value_column="Light Intensity",
+                start=start,
             )
-        # The workbook records the loss from 100, and has twelve more LEDs after these.
-        losses = gdt.read_readings(path, select="1-12", start=100 - LED_START)
+        elif path.suffix.lower() == ".csv" and path.name != AUTHORS:
+            return _checked(gdt.read_readings(path, start=LED_START), path)
+        elif files.PUBLIC[WORKBOOK].matches(path):
+            losses = gdt.read_readings(path, select="1-12", start=start)  # of 24 LEDs
+        else:
+            raise ValueError(
+                f"{path.name} is not a pinned file of the LED readings: its checksum differs. "
+                f"Remove it. {HOW_TO_GET}"
+            )
     return replace(losses, direction="falling", start=100 - losses.start)
 
 

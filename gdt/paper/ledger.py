@@ -2,13 +2,13 @@
 
 The first of these that holds is the verdict.
 
-1. Not determinable: the paper does not give the method.
+1. Not determinable: the method is not known.
 2. Matches: the recomputed value rounds to the printed one.
-3. Off by one: rounded so, they differ by one in the last digit.
-4. Rounding of inputs: one input, within the rounding of the printed one, gives the whole table.
-5. The entry names a slip, and a check made for that slip bears it out. The verdict is then
+3. The entry names a slip, and a check made for that slip bears it out. The verdict is then
    transposed (a right value in the wrong cell), misprinted input (a right value, whose input is
    printed wrongly) or erratum (the value itself is wrong).
+4. Rounding of inputs: it is off by one, and follows from the rounded numbers printed beside it.
+5. Off by one: rounded alike, the two differ by one in the last digit.
 
 Anything else is unexplained, and is an error. So is any change to a recorded disagreement.
 """
@@ -128,9 +128,9 @@ def checked(entries: Mapping[str, Entry] | None = None, evidence: Evidence | Non
 
 def verdicts(entries: Mapping[str, Entry], evidence: Evidence) -> dict[str, str]:
     """The verdict that the rule gives each entry, whatever verdict the entry expects."""
-    if odd := sorted(entries.keys() ^ evidence.values.keys()):
+    if odd := sorted(entries.keys() ^ evidence.results.keys()):
         raise LedgerError(f"Only one side has {', '.join(odd)}; list and recompute each result.")
-    for key, value in evidence.values.items():
+    for key, value in evidence.results.items():
         if value is not None and not math.isfinite(value):
             raise LedgerError(f"{key} is recomputed as {value}; mend the code.")
     rounded = evidence.explained_by_rounding(entries)
@@ -142,20 +142,18 @@ def verdicts(entries: Mapping[str, Entry], evidence: Evidence) -> dict[str, str]
             return UNEXPLAINED
         if entry.matches(value):
             return MATCHES
-        if entry.within_one(value):
-            return OFF_BY_ONE
-        if entry.id in rounded:
-            return ROUNDING
         if evidence.confirms(entry, entries):
             return _RIGHT_VALUES.get(entry.erratum, ERRATUM)
+        if entry.within_one(value):
+            return ROUNDING if entry.id in rounded else OFF_BY_ONE
         return UNEXPLAINED
 
-    return {key: verdict(entry, evidence.values[key]) for key, entry in entries.items()}
+    return {key: verdict(entry, evidence.results[key]) for key, entry in entries.items()}
 
 
 def _change(entry: Entry, verdict: str, evidence: Evidence) -> str | None:
     """How a result departs from its record. `ours` pins our side of a gap, `gap` the paper's."""
-    value, corrected = evidence.values[entry.id], evidence.corrected(entry.id)
+    value, corrected = evidence.results[entry.id], evidence.corrected(entry.id)
     if verdict != entry.verdict:
         return f"was '{entry.verdict}', is now '{verdict}' at {value}"
     if verdict == MATCHES or value is None:

@@ -20,33 +20,47 @@ Numbers = dict[str, float]
 
 
 def everything() -> dict[str, float | None]:
-    """All the results. The Anderson-Darling p-value is None without the LED readings."""
-    first, second = examples.example_1(), examples.example_2()
-    test = led_readings.anderson_darling()
+    """All the results. The Anderson-Darling p-value is None without the LED readings.
+
+    Example 2's estimates come from its readings, and Tables 3 to 5 from the script's (α, γ).
+    """
+    first, second = examples.example_1(), examples.example_2_in_script()
+    fit, test = examples.led_fit(), led_readings.anderson_darling()
     return {
-        **_section_3(examples.resistor()),
+        **section_3(examples.resistor()),
         **_example_1(first),
         **design_table("t2", first),
-        **_example_2(second),
-        **_table_3(second),
+        **example_2(second, fit.process, steps=standard_errors(second.process)),
         "ex2.anderson-darling": None if test is None else test.p_value,
         **_lemmas(),
-        **_sensitivity(second, examples.ALPHA_STEP, examples.GAMMA_STEP),
     }
 
 
-def from_inferred_inputs() -> Numbers:
-    """The results that depend on Example 2's pair or the resistor's γ, from the inferred ones.
+def example_2(example: Example, fitted: gdt.GammaProcess, *, steps: tuple[float, float]) -> Numbers:
+    """Example 2's estimates, and Tables 3 to 5 with these steps of error in α and γ."""
+    numbers = {"ex2.cost": example.costs.of(examples.ORIGINAL_DESIGN)}
+    estimates = zip(("alpha", "gamma"), fitted.parameters, standard_errors(fitted), strict=True)
+    for name, estimate, sd in estimates:
+        numbers |= {f"ex2.{name}": estimate, f"ex2.variance.{name}": sd**2, f"sens.sd.{name}": sd}
+    return numbers | _table_3(example) | _sensitivity(example, *steps)
 
-    Tables 4 and 5 take their steps from the inferred pair too: its standard errors, unrounded.
-    """
-    second = examples.example_2_inferred()
-    variances = np.diag(np.linalg.inv(gdt.fisher_information(second.process, second.original)))
+
+def standard_errors(process: gdt.GammaProcess) -> tuple[float, float]:
+    """Those of the estimates of α and γ, from Example 2's original test."""
+    information = gdt.fisher_information(process, examples.ORIGINAL_DESIGN)
+    alpha_sd, gamma_sd = np.sqrt(np.diag(np.linalg.inv(information))).tolist()
+    return alpha_sd, gamma_sd
+
+
+def stretched_efficiencies() -> Numbers:
+    """The original design's, with its duration for its interval (script lines 911, 916, 921)."""
+    example, run = examples.example_2_in_script(), examples.ORIGINAL_DESIGN
+    stretched = gdt.Design.periodic(
+        units=run.units, inspections=run.inspections, duration=run.inspections * run.duration
+    )
     return {
-        **_section_3(examples.resistor_inferred()),
-        **_precision(variances),
-        **_table_3(second),
-        **_sensitivity(second, *np.sqrt(variances).tolist()),
+        name: example.plan(name).objective / criterion.value(example.process, stretched)
+        for name, criterion in example.criteria.items()
     }
 
 
@@ -82,7 +96,8 @@ def root(example: Example, name: str, *, scale: float = 1.0) -> float:
     return brentq(excess, *theorems.cost_indices(costs)[:2])
 
 
-def _section_3(resistor: examples.Product) -> Numbers:
+def section_3(resistor: examples.Product) -> Numbers:
+    """The indices of the LED and of this resistor, and the LED's best interval."""
     led = examples.example_1()
     numbers = {"s3.led.interval": theorems.best_interval(led.process, led.criteria["V"])}
     for name, product in (("led", led), ("resistor", resistor)):
@@ -97,23 +112,6 @@ def _example_1(example: Example) -> Numbers:
     for name in example.criteria:
         numbers[f"ex1.root.{name}"] = root(example, name)
         numbers[f"ex1.case.{name}"] = example.plan(name, schedule="periodic").case or 0
-    return numbers
-
-
-def _example_2(example: Example) -> Numbers:
-    fit = examples.led_fit()
-    return {
-        "ex2.cost": example.costs.of(examples.ORIGINAL_DESIGN),
-        "ex2.alpha": fit.process.alpha,
-        "ex2.gamma": fit.process.gamma,
-        **_precision(np.diag(fit.covariance)),
-    }
-
-
-def _precision(variances: np.ndarray) -> Numbers:
-    numbers: Numbers = {}
-    for name, variance in zip(("alpha", "gamma"), variances.tolist(), strict=True):
-        numbers |= {f"ex2.variance.{name}": variance, f"sens.sd.{name}": math.sqrt(variance)}
     return numbers
 
 

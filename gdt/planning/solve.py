@@ -49,8 +49,8 @@ def optimal_plan(
 
     The paper's problem is solved through its theorems, or exactly in whole numbers. A gauge
     resolution, noise, a curved path or unsure parameters call for a numerical search instead.
-    Where units differ, whole-number plans on a straight path are still exact, and every plan has
-    at least 3 units and 2 inspections.
+    Where units differ, a bound still guides the whole-number search on a straight path, but the
+    duration is found numerically. Every such plan has at least 3 units and 2 inspections.
 
     Parameters
     ----------

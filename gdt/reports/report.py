@@ -181,7 +181,7 @@ class Report(Tabular):
         if self.other:
             rows.append((f"if {self.other.schedule}", self._compared(self.other)))
         if self._equal_is_safer():
-            safer = "equal intervals lose little, and do better if the model is wrong"
+            safer = "equal intervals lose little, and may do better if the path bends"
             rows.append(("safer", say(f'{safer}: give `schedule="periodic"`')))
         if self.compromise:
             details = wording.in_full(self.compromise.design)

@@ -48,6 +48,8 @@ def proved_optimum(
     if integer:
         best = integer_optimum(Durations(objective, limits, family is periodic))
         method = "exact search over whole numbers"
+        if not is_the_papers(model):  # nothing certifies the scan of durations
+            method = "search over whole numbers, with a numerical search for the duration"
     else:
         unlimited = Constraints(limits.unit, limits.inspection, limits.time, limits.min_interval)
         if not unlimited.countable:

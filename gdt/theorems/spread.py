@@ -1,7 +1,7 @@
 """The objective on a straight path when units differ. It is still a function of a and T alone.
 
 A unit's information is a·e₁e₁ᵀ + R(T) in (log α, γ, log δ), with a = Σ q(αΔtⱼ). So Theorem 4.1
-carries over, and with it the exact search over whole numbers.
+carries over, and with it the search over whole numbers. The best duration is found numerically.
 """
 
 from __future__ import annotations

@@ -13,7 +13,7 @@ from scipy.special import polygamma
 
 import gdt
 from gdt import theorems
-from gdt.paper import examples
+from gdt.paper import examples, recompute
 from gdt.paper.certificate import Problem
 
 pytestmark = pytest.mark.filterwarnings("ignore::gdt.DesignWarning")
@@ -148,7 +148,7 @@ def test_the_reference_problems(row, prefix):
 
 @pytest.mark.parametrize("integer", [False, True])
 @pytest.mark.parametrize("name", "DAV")
-@pytest.mark.parametrize("make", ["example_1", "example_2", "example_2_inferred"])
+@pytest.mark.parametrize("make", ["example_1", "example_2", "example_2_in_script"])
 def test_the_papers_examples(make, name, integer):
     problem = problem_of(getattr(examples, make)(), name, integer)
     assert problem.certify().holds_for(planned(problem))
@@ -165,11 +165,12 @@ def test_the_worked_problems(unit, inspection, time, step):
 
 @pytest.mark.parametrize("name", "DAV")
 def test_every_plan_behind_table_5(name):
-    example = examples.example_2()
+    example = examples.example_2_in_script()
+    alpha_sd, gamma_sd = recompute.standard_errors(example.process)
     for a, g in product(range(-3, 4), range(-3, 4) if name == "V" else [0]):
         believed = gdt.GammaProcess(
-            alpha=example.process.alpha + a * examples.ALPHA_STEP,
-            gamma=example.process.gamma + g * examples.GAMMA_STEP,
+            alpha=example.process.alpha + a * alpha_sd,
+            gamma=example.process.gamma + g * gamma_sd,
         )
         problem = problem_of(replace(example, process=believed), name)
         assert problem.certify().holds_for(planned(problem))

@@ -71,45 +71,57 @@ def test_a_right_value_may_not_be_called_an_erratum(entries, evidence, key):
 
 
 @pytest.mark.parametrize("scale", [0.0624, 0.0626])
-def test_only_the_inferred_scale_clears_the_resistors_index(
+def test_only_the_scripts_scale_clears_the_resistors_index(
     entries, monkeypatch, no_readings, scale
 ):
     assert entries["s3.resistor.index"].verdict == MISPRINTED_INPUT
-    monkeypatch.setattr(examples, "INFERRED_RESISTOR_SCALE", scale)
+    monkeypatch.setattr(examples, "SCRIPT_RESISTOR_SCALE", scale)
     assert ledger.verdicts(entries, Evidence.gather())["s3.resistor.index"] == ledger.UNEXPLAINED
 
 
 @pytest.mark.parametrize(
     ("key", "right"), [("t3.V.original.phi", "1.183e3"), ("sens.least", "94.84")]
 )
-def test_a_correction_keeps_the_papers_digits_and_not_those_of_our_fit(
-    entries, evidence, key, right
-):
+def test_a_wrong_correction_fails(entries, evidence, key, right):
     with pytest.raises(LedgerError, match="its right value was"):
         ledger.checked(edited(entries, key, right=right), evidence)
 
 
-def test_the_inferred_pair_gives_numbers_that_it_was_not_inferred_from(entries, evidence):
-    keys = [key for key in entries if key.startswith(("ex2.variance", "sens.sd", "t4.A", "t5"))]
+def test_example_2_and_its_tables_match_but_for_the_slips_and_four_cells(entries, evidence):
+    keys = [key for key in entries if key.startswith(("ex2", "sens", "t3", "t4", "t5"))]
+    keys = [key for key in keys if entries[key].verdict not in (ERRATUM, NOT_DETERMINABLE)]
+    missed = [key for key in keys if not entries[key].matches(evidence.results[mirrored(key)])]
+    assert missed == ["t4.V.g-1.a+3", "t4.V.g+1.a-1", "t4.V.g+2.a+0", "t4.V.g+3.a+0"]
+    assert {entries[key].verdict for key in keys} == {MATCHES, TRANSPOSED}
 
-    def missed(values):
-        return {key for key in keys if not entries[key].matches(values[mirrored(key)])}
 
-    assert not missed(evidence.inferred_values)
-    assert missed(evidence.values) > {"ex2.variance.alpha", "sens.sd.alpha", "t4.A.a-3"}
+def test_the_scripts_interval_gives_the_efficiencies_of_the_text(entries, evidence):
+    assert list(evidence.stretched.values()) == pytest.approx([0.135, 0.570, 0.535], abs=5e-4)
+    other = replace(evidence, stretched={**evidence.stretched, "A": 0.56})
+    assert ledger.verdicts(entries, other)["ex2.efficiency.A"] == ledger.UNEXPLAINED
+
+
+def test_the_old_names_give_what_the_released_report_asserts(entries, evidence):
+    for key in ("ex2.variance.alpha", "sens.sd.alpha", "t4.A.a-3"):
+        assert entries[key].matches(evidence.inferred_values[key])
+        assert not entries[key].matches(evidence.values[key])
+    assert evidence.values.keys() == entries.keys()
+    assert entries["s3.resistor.index"].matches(evidence.inferred_values["s3.resistor.index"])
+    assert entries["t3.A.original.RE"].matches(evidence.inferred_table["t3.A.original.RE"])
+    assert evidence.inferred == examples.example_2_inferred().process == examples.INFERRED_PROCESS
 
 
 def test_without_the_readings_only_the_p_value_is_missing(no_readings):
     result = ledger.checked()
-    assert [key for key, value in result.evidence.values.items() if value is None] == [P_VALUE]
+    assert [key for key, value in result.evidence.results.items() if value is None] == [P_VALUE]
     assert result.entries[P_VALUE].verdict == NOT_DETERMINABLE
 
 
 def test_with_the_readings_the_p_value_is_recomputed_and_guarded(shared_data, monkeypatch):
-    monkeypatch.setattr(led_readings, "find", lambda: shared_data / led_readings.WORKBOOK)
+    monkeypatch.setattr(led_readings, "find", lambda: shared_data / led_readings.AUTHORS)
     result = ledger.checked()
-    assert result.evidence.values[P_VALUE] == pytest.approx(0.5, abs=0.02)
-    as_if_known = replace(result.evidence, values={**result.evidence.values, P_VALUE: 0.9})
+    assert result.evidence.results[P_VALUE] == pytest.approx(0.47, abs=0.02)
+    as_if_known = replace(result.evidence, results={**result.evidence.results, P_VALUE: 0.9})
     with pytest.raises(LedgerError, match=P_VALUE):
         ledger.checked(evidence=as_if_known)
 
@@ -144,9 +156,9 @@ def test_any_changed_printed_number_fails(entries, evidence, steps):
 def test_any_drift_behind_a_known_disagreement_fails(entries, evidence):
     for key, entry in entries.items():
         if entry.verdict not in (MATCHES, NOT_DETERMINABLE):
-            values = {**evidence.values, key: evidence.values[key] + 0.11 * entry.unit}
+            values = {**evidence.results, key: evidence.results[key] + 0.11 * entry.unit}
             with pytest.raises(LedgerError):
-                ledger.checked(entries, replace(evidence, values=values))
+                ledger.checked(entries, replace(evidence, results=values))
 
 
 def test_a_changed_file_fails(tmp_path, evidence):
@@ -173,18 +185,10 @@ def test_a_case_or_a_count_is_never_off_by_one(entries, evidence):
         assert verdicts[key] == ledger.UNEXPLAINED
 
 
-def test_rounding_must_explain_the_whole_table(entries, evidence):
-    assert ROUNDING in ledger.verdicts(entries, evidence).values()
-    table = {**evidence.inferred_table, "t3.A.I.T": evidence.inferred_table["t3.A.I.T"] + 1}
-    assert (
-        ROUNDING not in ledger.verdicts(entries, replace(evidence, inferred_table=table)).values()
-    )
-
-
-@pytest.mark.parametrize("outside", [{"alpha": 0.02851}, {"gamma": -2.07249}])
-def test_the_common_input_must_lie_within_the_rounding(entries, evidence, outside):
-    moved = replace(evidence, inferred=replace(evidence.inferred, **outside))
-    assert ROUNDING not in ledger.verdicts(entries, moved).values()
+def test_rounding_must_explain_all_of_table_2s_efficiencies(entries, evidence):
+    assert ledger.verdicts(entries, evidence)["t2.D.I.RE"] == ROUNDING
+    mended = edited(entries, "t2.V.II.phi", printed="2.44e-3")
+    assert ROUNDING not in ledger.verdicts(mended, evidence).values()
 
 
 def test_a_missing_line_or_value_fails(entries, evidence):
@@ -192,16 +196,18 @@ def test_a_missing_line_or_value_fails(entries, evidence):
         ledger.checked({key: e for key, e in entries.items() if key != "t2.D.I.n"}, evidence)
     for lost in (None, float("nan")):
         with pytest.raises(LedgerError, match="t2.D.I.n"):
-            ledger.checked(entries, replace(evidence, values={**evidence.values, "t2.D.I.n": lost}))
+            ledger.checked(
+                entries, replace(evidence, results={**evidence.results, "t2.D.I.n": lost})
+            )
 
 
 def test_example_2_follows_the_sums_in_the_file(tmp_path, monkeypatch):
     before = examples.example_2().process
-    assert before.parameters == pytest.approx((0.02817888, -2.072532), rel=3e-7)
+    assert before.parameters == pytest.approx((0.02824048, -2.072532), rel=3e-7)
     with data_file("led_sums.csv").open() as file:
         rows = list(csv.reader(file))
     with (tmp_path / "sums.csv").open("w", newline="") as file:
         csv.writer(file).writerows(rows[:3])
     monkeypatch.setattr(examples, "data_file", lambda name: tmp_path / "sums.csv")
     assert examples.example_2().process.gamma > before.gamma + 0.5
-    assert examples.example_2_inferred().process == gdt.GammaProcess(alpha=0.02825, gamma=-2.0725)
+    assert examples.example_2_in_script().process == gdt.GammaProcess(alpha=0.02825, gamma=-2.0725)

@@ -153,3 +153,8 @@ def periodic(units, inspections):
 def test_a_test_that_could_not_show_the_spread_is_refused(make, complaint):
     with pytest.raises(ValueError, match=complaint):
         make()
+
+
+def test_a_plan_with_a_spread_does_not_call_itself_exact():
+    assert "exact" not in plan().method and "numerical search for the duration" in plan().method
+    assert plan(replace(LASERS, unit_spread=None)).method == "exact search over whole numbers"
