@@ -144,6 +144,17 @@ def estimate(sums: IntervalSums) -> GammaProcess:
     return GammaProcess(alpha=alpha, gamma=float(np.log(drift)))
 
 
+def anderson_darling_statistic(uniform: np.ndarray) -> np.ndarray:
+    """Return A² = −N − (1/N) Σ (2i − 1) [log u_(i) + log(1 − u_(N+1−i))] for each row.
+
+    Example 2 tests its fit by this, with u each increment's place in its fitted distribution.
+    """
+    size = uniform.shape[1]
+    ordered = np.sort(np.clip(uniform, 1e-300, 1 - 1e-16), axis=1)
+    logs = np.log(ordered) + np.log1p(-ordered[:, ::-1])
+    return -size - logs @ (2 * np.arange(size) + 1.0) / size
+
+
 def _column(name: str, given: ArrayLike) -> np.ndarray:
     values = numbers(name, given, ndmin=1)
     if values.ndim != 1 or values.size == 0 or not np.isfinite(values).all():

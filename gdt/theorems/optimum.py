@@ -39,6 +39,8 @@ def proved_optimum(
     if integer:
         best = integer_optimum(Durations(objective, limits, family is periodic))
         method = "exact search over whole numbers"
+        if not isinstance(objective, Objective):  # nothing certifies the scan of durations
+            method = "search over whole numbers, with a numerical search for the duration"
     elif limits.visit or not isinstance(objective, Objective):
         return None
     else:

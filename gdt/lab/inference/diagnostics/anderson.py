@@ -19,7 +19,7 @@ from gdt.lab.models.gauge.gauges import noise_of, resolution_of, through_gauge
 from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.models.sample import Sample
 from gdt.lab.readings import Readings
-from gdt.likelihood import sort_by_interval
+from gdt.likelihood import anderson_darling_statistic, sort_by_interval
 
 _ONLY_GAMMA = "The distribution of increments is checked only for a gamma process; fit one."
 
@@ -61,14 +61,6 @@ def zigzag(model: Model, sample: Any) -> float:
     return float(ndtr((scores[1:] * scores[:-1])[same].sum() / np.sqrt(same.sum())))
 
 
-def statistic(uniform: np.ndarray) -> np.ndarray:
-    """Return A² = −N − (1/N) Σ (2i − 1) [log u_(i) + log(1 − u_(N+1−i))] for each run."""
-    size = uniform.shape[1]
-    ordered = np.sort(np.clip(uniform, 1e-300, 1 - 1e-16), axis=1)
-    logs = np.log(ordered) + np.log1p(-ordered[:, ::-1])
-    return -size - logs @ (2 * np.arange(size) + 1.0) / size
-
-
 def quick_runs(model: Model, increments: int) -> int:
     """How many bootstrap runs take a few seconds, up to the usual 2,000. With noise, none do."""
     cost = (
@@ -99,14 +91,16 @@ def bootstrap(model: Model, readings: Readings, runs: int, seed: int) -> Check:
     ):
         resolution = step = readings.resolution
     model = through_gauge(model, resolution, step)
-    observed = statistic(probabilities(model, sample))[0]
+    observed = anderson_darling_statistic(probabilities(model, sample))[0]
 
     fitted = larger = 0
     for batch in sample.batches(runs, model.estimator.relative_cost):
         copies = model.draw(rng, sample, len(batch))
         points = model.estimator.estimate(model.reduce(copies))
         good = ~np.isnan(points[:, 0])
-        values = statistic(probabilities(model.estimator.model.at(points[good]), copies[good]))
+        values = anderson_darling_statistic(
+            probabilities(model.estimator.model.at(points[good]), copies[good])
+        )
         fitted, larger = fitted + values.size, larger + int(np.sum(values >= observed))
     if fitted < runs / 2:
         raise ValueError(f"Only {fitted} of {runs} simulated tests could be fitted; add readings.")
