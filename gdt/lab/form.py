@@ -160,7 +160,7 @@ class Planner:
         if fit and asked.life:
             plots["The pilot's paths"] = partial(fit_plots.paths, fit)
             plots["Probability plot of the pilot"] = partial(fit_plots.probability, fit)
-            if fit.process.stress.links:
+            if fit.process.links:
                 life: dict[str, Any] = {"threshold": asked.life.threshold, "p": asked.life.p}
                 level = asked.given("level")
                 plots["Life against stress"] = partial(

@@ -60,7 +60,7 @@ def fit(asked: Question) -> Answer:
             partial(paths, fitted, threshold=life.get("threshold")),
             partial(probability, fitted),
         ]
-        if life and fitted.process.stress.links:
+        if life and fitted.process.links:
             target = {"threshold": life["threshold"], "p": life["p"], **level}
             panels.append(partial(life_against_stress, fitted, **target))
         answer.files[path] = picture(path, *panels)

@@ -134,7 +134,7 @@ class Estimation:
         """The factor A at each tested level of the stresses."""
         if self.data.stress is None:
             return {}
-        levels, links = np.unique(self.data.stress, axis=0), self.process.stress.links
+        levels, links = np.unique(self.data.stress, axis=0), self.process.links
         x, names = stress.scaled(links, levels), list(self.process.stress.coefficients)
         if len(links) == 1:
             logs = x * self.interval(names[0], level)

@@ -20,7 +20,7 @@ _MOST_FACTORS = 8
 
 def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[str, str]]:
     """The rows of `Fit.summary`."""
-    links, named = fit.process.stress.links, fit.process.stress.coefficients.items()
+    links, named = fit.process.links, fit.process.stress.coefficients.items()
     labels = {name: "activation energy, eV" for name, link in named if link.name == "arrhenius"}
     shown = [(labels.get(name, name), x) for name, x in fit.intervals(level).items()]
     factors = list(fit.acceleration_factors(level).items())

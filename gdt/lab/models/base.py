@@ -14,7 +14,7 @@ from gdt.lab.models.parameters import Parametric
 from gdt.lab.models.quantiles import Quantiles
 from gdt.lab.models.sample import Sample
 from gdt.lab.models.schedule import Groups, Schedule
-from gdt.lab.models.stress import Stress
+from gdt.lab.models.stress import Link, Stress
 from gdt.special import Values
 
 
@@ -60,6 +60,11 @@ class Model(Parametric):
     def design_rules(self) -> DesignRules:
         """What it needs of a design, and what a search for one may assume."""
         return DesignRules(self)
+
+    @property
+    def links(self) -> tuple[Link, ...]:
+        """Those of its stresses, with which its own answers turn each level into an x."""
+        return self.stress.links
 
     @property
     def title(self) -> str:

@@ -55,12 +55,12 @@ class DesignRules:
         """Refuse a design that is of another kind than the model."""
         if self.model.start_unknown:
             require_destructive(design)
-        stress.require_suited(self.model.stress.links, design)
+        stress.require_suited(self.model.links, design)
 
     def require_enough(self, design: Design) -> None:
         """Refuse a design whose readings could not be fitted."""
         self.require_suited(design)
-        stress.require_levels(self.model.stress.links, design.levels, "stress_levels")
+        stress.require_levels(self.model.links, design.levels, "stress_levels")
         self.fewest_units.check(design.units)
         self.fewest_inspections.check(ages_seen(design))
 

@@ -40,5 +40,5 @@ def why_no_objective(process: Process, design: Design, resolution: float | None)
         return say(f"{cause}; lengthen its intervals or give a finer `resolution`.")
     if not np.isnan(invert(information(model, design, None))[1]):
         return None
-    more = "spread the levels of stress" if model.stress.links else "check the planning values"
+    more = "spread the levels of stress" if model.links else "check the planning values"
     return f"This design cannot tell the parameters apart; add inspection times, or {more}."

@@ -92,7 +92,7 @@ class Problem(plan.Problem):
 
     def stress_ranges(self) -> tuple[StressRange, ...]:
         """The range of each stress."""
-        links = self.process.stress.links
+        links = self.process.links
         if not links and self.stress_range is not None:
             fault = "`stress_range` needs an accelerated process"
             raise ValueError(say(f"{fault}; give an `acceleration`, or a pilot with its `stress`."))

@@ -40,7 +40,7 @@ def best_two_levels(
     """The best design at two of these settings; None where the general search is needed."""
     if limits.time_step or limits.chamber >= 1 or not is_the_papers_at_each_level(model):
         return None
-    if settings[0] < model.stress.links[0].use < settings[-1]:
+    if settings[0] < model.links[0].use < settings[-1]:
         return None
     search = _Search(model, criterion, limits.with_chambers(2), periodic, settings)
     return search.run() if search.most_units >= 2 else None
@@ -58,7 +58,7 @@ class _Search:
         self.limits, self.periodic, self.settings = limits, periodic, settings
         self.step, self.clock = self.limits.min_interval, process.stress_on == "clock"
         self.most_units = round_down(self.limits.units(1.0, self.step))
-        self.x = process.stress.links[0].scaled(self.settings)
+        self.x = process.links[0].scaled(self.settings)
         log_factors = np.clip(process.acceleration[0] * self.x, -200, 200)
         self.alpha, self.alphas = process.alpha, process.alpha * np.exp(log_factors * self.clock)
         self.q_short = q(self.alphas * self.step)

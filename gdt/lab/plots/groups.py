@@ -80,7 +80,7 @@ def life_against_stress(
     require("fit", fit, Fit, "a gdt.fit result")
     if fit.data.stress is None:
         raise ValueError(say("The fit has no stress; read the file with `stress=`."))
-    life, links = VOptimality(threshold=threshold, p=p), fit.process.stress.links
+    life, links = VOptimality(threshold=threshold, p=p), fit.process.links
     names: Any = getattr(fit.data, "stress_names", ())
     tested, use = np.unique(fit.data.stress, axis=0), np.array([link.use for link in links])
     tested = tested[:: 1 + len(tested) // 30]

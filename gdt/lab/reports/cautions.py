@@ -54,7 +54,7 @@ def _past_threshold(problem: Problem, design: Design) -> list[str]:
         return []
     times = f"{number(wear / threshold, 2)} times"
     reaches, remedy = f"{times} the threshold at the highest stress", " or lower `stress_range`"
-    if not problem.process.stress.links:
+    if not problem.process.links:
 
         def short(time: float) -> float:
             return problem.process.quantiles.typical_wear(time)[1] - threshold
@@ -100,7 +100,7 @@ def unchecked(problem: Problem, design: Design) -> list[str]:
     times = design.times[design.times > 0] / design.duration
     middle = np.any((times > 0.2) & (times < 0.8))
     lacks = {
-        "link": 0 < len(design.levels) < len(problem.process.stress.links) + 2,
+        "link": 0 < len(design.levels) < len(problem.process.links) + 2,
         "path": not middle or times.size <= (1 if problem.process.design_rules.stationary else 2),
     }
     return [name for name, lacking in lacks.items() if lacking]

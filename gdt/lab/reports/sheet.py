@@ -92,7 +92,7 @@ def _stress_headings(stresses: int, process: Model | None) -> list[str]:
         return [f"{name} (planned)" for name in names]
     return [
         f"{name} ({link.name} / use {link.use:.10g} / {process.stress.place})"
-        for name, link in zip(names, process.stress.links, strict=True)
+        for name, link in zip(names, process.links, strict=True)
     ]
 
 

@@ -72,7 +72,7 @@ def kind(problem: Problem) -> str:
     """Name the kind of test, as in "periodic accelerated"."""
     words = {
         problem.schedule: not problem.destructive or problem.schedule == "periodic",
-        "step-stress" if problem.max_chambers == 1 else "accelerated": problem.process.stress.links,
+        "step-stress" if problem.max_chambers == 1 else "accelerated": problem.process.links,
         "destructive": problem.destructive,
         "compromise": problem.compromise,
     }

@@ -273,7 +273,9 @@ def test_a_few_broken_units_get_the_best_plan_on_a_grid(seed):
 
 
 def test_a_fine_grid_is_crossed_in_few_moves(monkeypatch):
-    kind = Problem(source=LAMP, criterion=LIFE, costs=COSTS, min_interval=1, time_step=0.01).space()
+    kind = Problem(
+        process=LAMP, criterion=LIFE, costs=COSTS, min_interval=1, time_step=0.01
+    ).space()
     score, asked = DesignLoss([LAMP], LIFE, np.ones(1)), []
     judge = score.of_groups
     monkeypatch.setattr(score, "of_groups", lambda *given: asked.append(given) or judge(*given))

@@ -226,7 +226,7 @@ def test_a_plan_with_fewer_readings_than_parameters_says_so():
 
 @pytest.mark.parametrize("budget", [0.99, 1.01])
 def test_a_plan_carried_to_another_budget_keeps_to_its_grid(budget):
-    problem = Problem(source=CURVED, criterion=LIFE, costs=DEAR, min_interval=5, time_step=100)
+    problem = Problem(process=CURVED, criterion=LIFE, costs=DEAR, min_interval=5, time_step=100)
     score, other = DesignLoss([CURVED], LIFE, np.ones(1)), problem.but(budget=budget)
     layout = retuned(score, other.space(), best_layout(score, problem.space()))
     assert layout.lengths / 100 == pytest.approx((layout.lengths / 100).round())

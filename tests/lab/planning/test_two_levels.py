@@ -18,7 +18,7 @@ from tests.lab.planning.test_group_plans import COSTS, HOT, LIFE, OVEN
 
 
 def quick(process, criterion, costs, **options):
-    kind = Problem(source=process, criterion=criterion, costs=costs, **options).space()
+    kind = Problem(process=process, criterion=criterion, costs=costs, **options).space()
     settings = kind.stress_ranges[0].settings()
     if best := best_two_levels(process, criterion, kind.limits, kind.periodic, settings):
         assert best.objective == pytest.approx(criterion.value(process, best.design), rel=1e-8)

@@ -70,7 +70,7 @@ def warnings(
             "Try another `link`, or leave out the highest level, where the wear may change kind"
         )
         messages.append(say(f"{fault}, so the life in use is in doubt. {remedy}."))
-    if model.stress.links:
+    if model.links:
         messages += stress_checks.advice(model, "link" in found, interval)
     if "units" in failed and model.unit_spread is None and isinstance(data, Readings):
         few = why_no_spread(model.but(unit_spread=1), data)

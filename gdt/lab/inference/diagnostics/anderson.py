@@ -64,9 +64,7 @@ def zigzag(model: Model, sample: Any) -> float:
 def quick_runs(model: Model, increments: int) -> int:
     """How many bootstrap runs take a few seconds, up to the usual 2,000. With noise, none do."""
     cost = (
-        30
-        if isinstance(model, ExtendedGammaProcess) and (model.unit_spread or model.stress.links)
-        else 1
+        30 if isinstance(model, ExtendedGammaProcess) and (model.unit_spread or model.links) else 1
     )
     return 0 if noise_of(model) else min(2000, 6_000_000 // (cost * increments))
 

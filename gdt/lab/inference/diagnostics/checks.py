@@ -54,14 +54,14 @@ def run_all(model: Model, data: Readings | IntervalSums) -> dict[str, Check]:
     if isinstance(data, Readings):
         model = rounding.allow_for_rounding(model, data)
     found = {"curvature": _curvature(model, observed(data)), "link": _link(model, observed(data))}
-    stepped = len(model.stress.links) * stress.steps(data)
+    stepped = len(model.links) * stress.steps(data)
     if isinstance(data, Readings):
         sample = data.sample
         size, surplus = np.ones(data.end.size), _surplus(model, sample)
         shape = model.shape_and_log_mean(data)[0]
         if model.unit_spread is None:
             found["units"] = _compare(
-                "units", sample.unit, shape, size, surplus, 1 + len(model.stress.links) - stepped
+                "units", sample.unit, shape, size, surplus, 1 + len(model.links) - stepped
             )
         else:
             found["units"] = _no_spread(model, sample)
@@ -154,7 +154,7 @@ def _curvature(model: ExtendedGammaProcess, sample: Any) -> Check | None:
         replace(model, power=None if model.power else 1),
     )
     freedom = (reduced.count.sum() if isinstance(reduced, Statistics) else sample.end.size) - 2
-    freedom -= len(model.stress.links)
+    freedom -= len(model.links)
     if freedom < 1 or np.ptp(sample.begin) == np.ptp(sample.end) == 0:
         return None
     if isinstance(model, NoisyGammaProcess):
@@ -169,13 +169,11 @@ def _curvature(model: ExtendedGammaProcess, sample: Any) -> Check | None:
 
 def _link(model: ExtendedGammaProcess, sample: Any) -> Check | None:
     """The likelihood-ratio test that log A is linear in the x's, in the same F form."""
-    if not model.stress.links or not (bent := stress_checks.with_bent_link(model, sample)):
+    if not model.links or not (bent := stress_checks.with_bent_link(model, sample)):
         return None
-    extra = len(bent[0].stress.links) - len(model.stress.links)
+    extra = len(bent[0].links) - len(model.links)
     size = np.ravel(model.estimator.replicates(data := model.reduce(sample), "acceleration"))[0]
-    freedom = (
-        size - 1 - len(bent[0].stress.links) - (model.power is not None and not model.unit_spread)
-    )
+    freedom = size - 1 - len(bent[0].links) - (model.power is not None and not model.unit_spread)
     ratio = _likelihood_ratio(model, bent[0], data, bent[0].reduce(bent[1]))
     if ratio is None or freedom < 1:
         return None

@@ -38,8 +38,8 @@ def as_read(
     """The process as these data show it. Ties and limits bring in the readings' own resolution."""
     process = as_model(given)
     model = through_gauge(process, resolution)
-    if (count := 0 if data.stress is None else data.stress.shape[1]) != len(process.stress.links):
-        found = f"The readings have {count} stresses and the process {len(process.stress.links)}"
+    if (count := 0 if data.stress is None else data.stress.shape[1]) != len(process.links):
+        found = f"The readings have {count} stresses and the process {len(process.links)}"
         raise ValueError(say(f"{found}; give each `stress` an `acceleration`."))
     if isinstance(data, IntervalSums):
         if model is not process or process.design_rules.fewest_units.least > 1:
@@ -92,13 +92,11 @@ def require_fittable(model: Model, data: Readings | IntervalSums, reduced: Any) 
             "All readings are at one time, which cannot show a curve; "
             "fit the linear path, or add readings at another time."
         )
-    if model.stress.links:
+    if model.links:
         stress_checks.require_fittable(model, observed(data))
     if model.start is not None and not np.size(getattr(data, "unaged", ())):
         settings = np.column_stack([data.end, *([] if data.stress is None else data.stress.T)])
-        if len(np.unique(settings, axis=0)) < 2 + (model.power is not None) + len(
-            model.stress.links
-        ):
+        if len(np.unique(settings, axis=0)) < 2 + (model.power is not None) + len(model.links):
             fault = "These times are too few to show the start as well as the path"
             raise ValueError(say(f"{fault}; break some units at time 0, or give `start=`."))
     if isinstance(model, NoisyGammaProcess) and isinstance(data, Readings):
@@ -180,7 +178,7 @@ def why_no_maximum(model: Model, data: Readings | IntervalSums) -> str:
             "The power path has no best fit: the readings are free of noise about such a curve, "
             "or nearly all the wear is in the first or last interval; add readings as measured."
         )
-    if model.stress.links:
+    if model.links:
         return say(
             "The acceleration has no best fit: some level shows no wear, or the readings have no "
             "scatter; test that level for longer, or leave it out with `select=`."

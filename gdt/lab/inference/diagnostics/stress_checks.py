@@ -54,13 +54,13 @@ def with_bent_link(
     Each term becomes a stress of its own. None if the levels are too few for any.
     """
     assert sample.stress is not None
-    x = stress.scaled(model.stress.links, sample.stress)
+    x = stress.scaled(model.links, sample.stress)
     terms = list(((x - x.mean(axis=0)) / np.ptp(x, axis=0)).T)
     for one, other in combinations_with_replacement(list(terms), 2):
         columns = np.column_stack([1 + 0 * one, *terms, one * other])
         if np.linalg.matrix_rank(columns, tol=1e-3 * len(x) ** 0.5) == len(terms) + 2:
             terms.append(one * other)
-    if (count := len(terms)) == len(model.stress.links):
+    if (count := len(terms)) == len(model.links):
         return None
     links: dict[str, Any] = {"link": ["exponential"] * count, "use": [0.0] * count}
     bent = replace(

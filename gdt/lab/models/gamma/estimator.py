@@ -30,7 +30,7 @@ class GammaEstimator(Estimator):
 
     def _first_under_stress(self, stats: Any) -> tuple[np.ndarray, bool]:
         """Regress the log rates of all runs on the x's, and fit the paper's model on that clock."""
-        x, wait = stress.scaled(self.model.stress.links, stats.stress), stats.end - stats.begin
+        x, wait = stress.scaled(self.model.links, stats.stress), stats.end - stats.begin
         count = stats.count.sum(axis=0)
         rates = (stats.count * stats.log_mean).sum(axis=0) / np.maximum(count, 1) - np.log(wait)
         rows = np.sqrt(count)[:, None] * np.column_stack([1 + 0 * wait, x, rates])

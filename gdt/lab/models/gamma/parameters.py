@@ -219,7 +219,7 @@ class GammaParameters(Model, GammaProcess):
             derivatives.append(
                 (lever, lever + self.stress.log_factor(rows.stress) if on_size else lever)
             )
-        for i, link in enumerate(self.stress.links):
+        for i, link in enumerate(self.links):
             x = 0 * end if rows.stress is None else link.scaled(rows.stress[..., i])
             move = power * x
             if not on_size and self.power is not None and stress.steps(rows):

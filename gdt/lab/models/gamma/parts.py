@@ -125,7 +125,7 @@ class GammaDesignRules(DesignRules):
 
     def require_suited(self, design: Design) -> None:
         super().require_suited(design)
-        if self.model.stress.links:
+        if self.model.links:
             stress.require_moderate(self.model.stress.log_factor(design.levels))
 
     def cautions(self, schedule: Schedule) -> list[str]:

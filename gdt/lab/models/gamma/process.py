@@ -61,9 +61,9 @@ class ExtendedGammaProcess(GammaParameters):
 
     def acceleration_factor(self, level: ArrayLike) -> float:
         levels = np.array([errors.finite("level", x) for x in stress.listed(level)])
-        if not self.stress.links or levels.size != len(self.stress.links):
-            raise errors.bad("level", level, f"one for each of {len(self.stress.links)} stresses")
-        for link, x in zip(self.stress.links, levels, strict=True):
+        if not self.links or levels.size != len(self.links):
+            raise errors.bad("level", level, f"one for each of {len(self.links)} stresses")
+        for link, x in zip(self.links, levels, strict=True):
             link.require_possible(x, "level")
         return float(np.exp(self.stress.log_factor(levels)))
 
@@ -193,7 +193,7 @@ class ExtendedGammaProcess(GammaParameters):
 
         On the size, log β falls by b·c·x. That is how c moves the log mean, so the matrix has it.
         """
-        moves, count = np.zeros(matrix.shape), len(self.stress.links)
+        moves, count = np.zeros(matrix.shape), len(self.links)
         moves[..., 1, 1], moves[..., -count:, -count:] = 1, -np.eye(count)
         if self.power is not None:
             for i, c in enumerate(self.acceleration, 3):

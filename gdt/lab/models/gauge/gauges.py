@@ -104,7 +104,8 @@ def in_a_fit(model: Model, count: int) -> list[tuple[str, str]]:
     return rows
 
 
-def _values(process: Model) -> dict[str, Any]:
+def _values(given: Process) -> dict[str, Any]:
+    process = as_model(given)
     if not isinstance(process, ExtendedGammaProcess) or type(process) not in (
         ExtendedGammaProcess,
         CensoredGammaProcess,
