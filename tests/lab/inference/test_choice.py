@@ -41,7 +41,7 @@ def test_the_table_has_each_models_own_fit_and_keeps_what_was_asked_for():
     readings = pilot(PLAIN, 0)
     fit = gdt.fit(readings, model="auto", path="power")
     assert {each.process.power is not None for each in fit.candidates} == {True}
-    rows = choice.as_rows(fit.candidates, gdt.VOptimality(threshold=20, p=0.1))
+    rows = choice.as_rows(fit.estimation.candidates, gdt.VOptimality(threshold=20, p=0.1))
     alone = gdt.fit(readings, path="power", units_differ=True)
     assert rows[1]["bic"] == pytest.approx(4 * np.log(200) - 2 * alone.log_likelihood)
     assert rows[1]["life"] == pytest.approx(alone.process.quantile(20, 0.1))
@@ -59,7 +59,7 @@ def test_the_ranking_of_a_censored_fit_and_a_noisy_one_is_the_same_in_any_unit(u
         readings = gdt.Readings.from_paths(TIMES, paths * unit)
         options = {"resolution": 0.01 * unit, "warn": False}
         exact, noisy = (gdt.fit(readings, noise=x, **options) for x in (None, 0.05 * unit))
-        return choice.bic(exact) - choice.bic(noisy)
+        return choice.bic(exact.estimation) - choice.bic(noisy.estimation)
 
     assert gap(unit) == pytest.approx(gap(1), abs=0.01)
 

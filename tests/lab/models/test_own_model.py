@@ -13,10 +13,14 @@ from scipy.special import log_ndtr, ndtr
 import gdt
 from gdt.lab.inference.units import failures
 from gdt.lab.models.base import Model
+from gdt.lab.models.design_rules import DesignRules
+from gdt.lab.models.estimator import Estimator
+from gdt.lab.models.gamma.process import as_model
 from gdt.lab.models.parameters import LOG, Scale
+from gdt.lab.models.quantiles import Quantiles
 from gdt.lab.models.sample import Sample
 from gdt.lab.models.schedule import Schedule
-from gdt.lab.models.stress import Link
+from gdt.lab.models.stress import Link, Stress
 from gdt.lab.plots.fit import paths
 from gdt.lab.plots.groups import life_against_stress
 from gdt.lab.reports.pilot import worst_case_of
@@ -178,10 +182,13 @@ def test_it_has_no_gauge_and_says_so():
 
 
 def test_a_model_can_refuse_a_kind_of_test_before_any_search():
-    class Unbreakable(InverseGaussian):
+    class NoBreaking(DesignRules):
         def require_suited(self, design):
             if design.destructive:
                 raise ValueError("These units cannot be broken.")
+
+    class Unbreakable(InverseGaussian):
+        design_rules = property(NoBreaking)
 
         def information(self, schedule):
             pytest.fail("the search began")
@@ -350,27 +357,29 @@ def test_the_search_takes_the_information_of_the_whole_design():
 @pytest.mark.parametrize("power", [None, 0.7])
 @pytest.mark.parametrize("spread", [None, 0.3])
 def test_the_gamma_processs_short_cuts_agree_with_the_general_route(power, spread):
-    process = gdt.GammaProcess(alpha=0.1, gamma=-4, power=power, unit_spread=spread)
-    for name, arguments in [("quantile", (20, 0.1)), ("wear_quantile", (500.0, 0.9))]:
-        general = getattr(Model, name)(process, *arguments)
-        assert getattr(process, name)(*arguments) == pytest.approx(general, rel=1e-10)
-    general = Model.quantile_gradient(process, 20, 0.1)
+    process = as_model(gdt.GammaProcess(alpha=0.1, gamma=-4, power=power, unit_spread=spread))
+    for name, arguments in [("life", (20, 0.1)), ("wear", (500.0, 0.9))]:
+        general = getattr(Quantiles(process), name)(*arguments)
+        assert getattr(process.quantiles, name)(*arguments) == pytest.approx(general, rel=1e-10)
+    general = Quantiles(process).life_gradient(20, 0.1)
     assert process.quantile_gradient(20, 0.1) == pytest.approx(general, rel=1e-6)
     batch = process.at(process.point()[None])
-    general = Model.quantiles.with_life(batch, 900, 20, 0.1).gamma
+    general = Quantiles(batch).with_life(900, 20, 0.1).gamma
     assert batch.quantiles.with_life(900, 20, 0.1).gamma == pytest.approx(general, rel=1e-10)
     data = process.reduce(process.draw(np.random.default_rng(0), Sample.blank(PILOT), 5))
-    assert process.estimate(data) == pytest.approx(Model.estimate(process, data), abs=1e-6)
+    assert process.estimator.estimate(data) == pytest.approx(
+        Estimator(process).estimate(data), abs=1e-6
+    )
 
 
 def test_its_short_cuts_under_stress_agree_with_the_general_route():
     heat = {"acceleration": 0.4, "link": "arrhenius", "use": 40}
     process = gdt.GammaProcess(alpha=0.1, gamma=-4, power=0.7, **heat)
     asked = np.array([90.0]), 20, 0.1
-    assert process.stress.life_at(*asked) == pytest.approx(Model.stress.life_at(process, *asked))
+    assert process.stress.life_at(*asked) == pytest.approx(Stress(process).life_at(*asked))
     stepped = Schedule.ending(np.array([100.0, 300.0]), None, np.array([[60.0], [90.0]]))
     assert process.stress.wear_under(stepped)[1] == pytest.approx(
-        Model.stress.wear_under(process, stepped)[1]
+        Stress(process).wear_under(stepped)[1]
     )
 
 
