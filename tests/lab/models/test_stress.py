@@ -94,7 +94,7 @@ def test_a_stepped_tests_information_is_the_variance_of_its_scores(on, parts, re
     data = model.reduce(model.draw(np.random.default_rng(1), Sample.blank(one), units))
     steps = 1e-3 * np.eye(len(model.scales))[:, None]
     up, down = (model.at(model.point() + x).log_likelihood(data) for x in (steps, -steps))
-    scores = (up - down) / 2e-3 / model.stretch()[:, None]
+    scores = (up - down) / 2e-3 / model.jacobian()[:, None]
     ratios = np.linalg.eigvals(
         np.linalg.solve(gdt.fisher_information(process, one, resolution), np.cov(scores))
     )
