@@ -15,7 +15,6 @@ from gdt.errors import Argument, respell
 from gdt.lab.cli.flags import FLAGS, READING, name_of
 from gdt.lab.plots import fit as fit_plots
 from gdt.lab.question import Question
-from gdt.lab.reports.sheet import schedule_csv
 from gdt.plots.style import picture
 
 try:
@@ -59,6 +58,8 @@ _PLAN: _Fields = {
     "noise": ("Gauge's noise, or estimate", ""),
     "resolution": ("Gauge's step, if it matters", ""),
     "time_step": ("Inspect only every", ""),
+    "time_unit": ("Unit of time, as hours", ""),
+    "begin": ("First day, as 2027-01-04", ""),
     "visit_cost": ("Cost of a visit, if any", ""),
 }
 _KIND: _Fields = {
@@ -169,7 +170,7 @@ class Planner:
             if fit.candidates:
                 shown.append(fit.comparison(threshold=asked.life.threshold, p=asked.life.p))
             shown += [asked.readings, fit.summary(**vars(asked.life), **asked.given("level"))]
-        sheet = _data_address("text/csv", schedule_csv(report.design, None, asked.process))
+        sheet = _data_address("text/csv", report.sheet())
         return "".join(
             [
                 report._repr_html_(),

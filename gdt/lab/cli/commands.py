@@ -18,10 +18,9 @@ from gdt.lab.inference.summary import warnings
 from gdt.lab.inference.units import failures, on_file_clock
 from gdt.lab.models.stress import listed
 from gdt.lab.question import Question
-from gdt.lab.reports import answers
+from gdt.lab.reports import answers, calendar
 from gdt.lab.reports.curve import precision_curve
 from gdt.lab.reports.report import Report
-from gdt.lab.reports.sheet import schedule_csv
 from gdt.progress import working
 
 
@@ -137,17 +136,19 @@ def _about_design(asked: Question, report: Report) -> Answer:
         f"{name} {' and '.join(map(_shown, listed(x)))}" for name, x in given.items()
     )
     title = "Planning values" + (", fitted to the readings" if asked.fit else "")
-    known = Summary(title, [("parameters", values), *_threshold(asked)])
+    known = Summary(
+        title, [("parameters", values), *_threshold(asked), calendar.unit_row(report.time_unit)]
+    )
     answer = Answer([known, report], report.to_dict() if options["json"] else {})
     answer = _with_candidates(asked, answer)
     if path := options.get("csv"):
-        answer.files[path] = schedule_csv(report.design, options.get("labels"), process)
+        answer.files[path] = report.sheet(options.get("labels"))
     if path := options.get("plot"):
         answer.files[path] = picture(path, report.plot)
     if "simulate" in options:
         settings = asked.given("seed", "resolution", "rounded", "level")
         life = asdict(asked.life) if asked.life else {}
         trial = simulate(process, report.design, runs=options["simulate"], **settings, **life)
-        answer.blocks.append(trial)
+        answer.blocks.append(replace(trial, time_unit=report.time_unit))
         answer.keys["simulation"] = trial.to_dict()
     return answer

@@ -40,6 +40,7 @@ MODEL: Group = "the model and the lifetime", {
     "--threshold": takes("AMOUNT", number, "the wear from the start at which a unit fails"),
     "--fails-at": takes("LEVEL", level, "the reading at which a unit fails, or 80%% of the start"),
     "--quantile": takes("P", fraction, "the share failed by the life of interest (default: 0.1)"),
+    "--time-unit": takes("UNIT", str, "that of all times, such as hours (default: the file's)"),
     "--level": takes("L", fraction, "the confidence of intervals and precisions (default: 0.95)"),
 }  # fmt: skip
 
@@ -92,6 +93,7 @@ DESIGN: Group = "your design", {
 RUNNING: Group = "trying and running the design", {
     "--simulate": takes("RUNS", integer, "simulate the test so many times, and refit each run"),
     "--rounded": switch("round the simulated readings to the resolution, as a gauge does"),
+    "--begin": takes("DATE", str, "add dates, from 2027-01-04 or 2027-01-04T09:00"),
     "--csv": takes("FILE", str, "save the schedule, with an empty column for each unit"),
     "--labels": takes("A,B,...", lambda text: text.split(","), "the units' names in that file"),
 }  # fmt: skip

@@ -81,7 +81,7 @@ def build() -> argparse.ArgumentParser:
         command = commands.add_parser(
             name,
             help=summary,
-            description=f"{summary.capitalize()}.\nAll times are in the unit of the pilot's times.",
+            description=f"{summary.capitalize()}.\nTimes are in the pilot's unit, or --time-unit.",
             usage=USAGES[name],
             **settings(EXAMPLES[name]),
         )

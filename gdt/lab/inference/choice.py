@@ -17,6 +17,7 @@ from gdt.lab.inference.diagnostics.checks import WARN_BELOW
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.forms import Form
 from gdt.lab.models.gauge import gauges
+from gdt.lab.times import with_unit
 from gdt.progress import working
 
 ALIKE = 6.0  # a smaller gap in BIC is no strong evidence
@@ -75,7 +76,8 @@ def advice(fit: Estimation, others: list[Estimation], life: VOptimality | None) 
         added = len(other.family.scales) > len(fit.family.scales)
         lives = ""
         if life and ours and theirs:
-            lives = f", and its {100 * life.p:g}% life is {number(theirs)}, not {number(ours)}"
+            lasts = with_unit(theirs, fit.time_unit)
+            lives = f", and its {100 * life.p:g}% life is {lasts}, not {number(ours)}"
         differs = not 1 / DISAGREE < theirs / ours < DISAGREE if ours and theirs else None
         auto = ', or `model="auto"`' if fit.form.leads_to(other.form) else ""
         apart = not fit.form.extrapolates_like(other.form)
@@ -121,6 +123,8 @@ def as_table(fits: tuple[Estimation, ...], life: VOptimality | None) -> Summary:
     rows = []
     for row in as_rows(fits, life):
         gap = "chosen" if row["chosen"] else f"BIC +{row['bic'] - bic(fits[0]):.1f}"
-        lasts = f", {100 * life.p:g}% life {number(row['life'])}" if life and row["life"] else ""
+        lasts = ""
+        if life and row["life"]:
+            lasts = f", {100 * life.p:g}% life {with_unit(row['life'], fits[0].time_unit)}"
         rows.append((row["model"], f"log-likelihood {row['log_likelihood']:.1f}{lasts} ({gap})"))
     return Summary("Models compared; the lowest BIC is chosen", rows)

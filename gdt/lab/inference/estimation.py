@@ -106,6 +106,11 @@ class Estimation:
         return self.data.end.size if isinstance(self.data, Readings) else int(self.data.count.sum())
 
     @property
+    def time_unit(self) -> str | None:
+        """That of the readings, if it is known."""
+        return self.data.time_unit if isinstance(self.data, Readings) else None
+
+    @property
     def censored(self) -> int:
         """How many are below the resolution."""
         return gauges.censored_count(self.model, observed(self.data))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gdt.display import Tabular
+from gdt.lab.times import with_unit
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -79,12 +80,15 @@ class Simulation(Tabular):
         The intervals' nominal coverage.
     quantities : mapping
         Everything that can be indexed, by name.
+    time_unit : str or None
+        The unit of the quantile, where the command line knows it.
     """
 
     runs: int
     failed: int
     level: float
     quantities: Mapping[str, Performance]
+    time_unit: str | None = None
 
     def __getitem__(self, name: str) -> Performance:
         if name not in self.quantities:
@@ -111,9 +115,10 @@ class Simulation(Tabular):
         for name, x in self.quantities.items():
             variance = _with_error(x.variance, x.variance_error)
             coverage = _with_error(100 * x.coverage, 100 * x.coverage_error)
+            truth = with_unit(f"{x.truth:.4g}", self.time_unit if name == "quantile" else None)
             rows += [
                 (f"{name} variance", f"{variance} (asymptotic {x.asymptotic_variance:.4g})"),
-                (f"{name} bias", f"{_with_error(x.bias, x.bias_error)} (truth {x.truth:.4g})"),
+                (f"{name} bias", f"{_with_error(x.bias, x.bias_error)} (truth {truth})"),
                 (f"{name} coverage, %", f"{coverage} (nominal {100 * self.level:g})"),
             ]
         lost = f"{self.failed:,}, left out of the figures above" if self.failed else "none"

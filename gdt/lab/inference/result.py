@@ -77,6 +77,11 @@ class Fit(Tabular):
         return self.estimation.increments
 
     @property
+    def time_unit(self) -> str | None:
+        """The unit of the readings' times, and so of every life, if it is known."""
+        return self.estimation.time_unit
+
+    @property
     def censored(self) -> int:
         """The number of increments below the resolution."""
         return self.estimation.censored
@@ -174,6 +179,7 @@ class Fit(Tabular):
         intervals = self.intervals(level=level)
         return {
             **self.process.to_dict(),
+            "time_unit": self.time_unit,
             "level": level,
             "intervals": {name: finite_limits(x) for name, x in intervals.items()},
             "covariance": self.covariance.tolist(),

@@ -14,6 +14,7 @@ from gdt.lab.inference.intervals import Interval
 from gdt.lab.inference.profile import LIFE
 from gdt.lab.inference.units import failures, on_file_clock, unequal_starts
 from gdt.lab.models.gauge import gauges
+from gdt.lab.times import moment, with_unit
 
 _MOST_FACTORS = 8
 
@@ -30,8 +31,11 @@ def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[
         name = f"{100 * life.p:g}% life{' in use' * bool(links)}"
         shown.append((name, fit.interval(LIFE, level, life)))
     found = [(name, _in_words(interval, level)) for name, interval in shown]
+    if life:
+        found[-1] = name, _in_words(shown[-1][1], level, fit.time_unit)
     if life and (ends := on_file_clock(fit, shown[-1][1].estimate)):
         times = " to ".join(dict.fromkeys(f"{time:.5g}" for time in ends))
+        times = with_unit(times, fit.time_unit)
         found.append(("that is", f"from each unit's start, and {times} on the file's own clock"))
     if links:
         kinds = " and ".join(link.name for link in links)
@@ -43,7 +47,7 @@ def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[
         how = "" if as_counted else ", allowing for units that left early"
         counted = f"{seen['failed']:,} of {seen['units']:,} units ({share(seen['observed'])}{how})"
         expected = f"the fit expects {share(seen['fitted'])}"
-        found.append(("failed", f"{counted} by time {seen['time']:.6g}; {expected}"))
+        found.append(("failed", f"{counted} by {moment(seen['time'], fit.time_unit)}; {expected}"))
     found += advice.findings(fit.checks, fit.model, fit.data)
     found += [
         ("log-likelihood", f"{fit.log_likelihood:.2f}"),
@@ -63,13 +67,14 @@ def warnings(fit: Estimation, life: VOptimality | None) -> tuple[str, ...]:
     )
 
 
-def _in_words(interval: Interval, level: float) -> str:
+def _in_words(interval: Interval, level: float, unit: str | None = None) -> str:
     value, low, high = interval
+    taken = with_unit(f"taken as {value:.3g}", unit)
     if high == np.inf and low in (0, -np.inf):
-        return f"not bounded by these readings at {100 * level:g}%; taken as {value:.3g}"
+        return f"not bounded by these readings at {100 * level:g}%; {taken}"
     confidence = f"{100 * level:g}% interval"
     if high == np.inf:
-        return f"over {low:.4g} ({confidence}), with no upper limit; taken as {value:.3g}"
+        return f"over {low:.4g} ({confidence}), with no upper limit; {taken}"
     if low == -np.inf:
-        return f"under {high:.4g} ({confidence}), with no lower limit; taken as {value:.3g}"
-    return f"{value:.5g} ({confidence} {low:.4g} to {high:.4g})"
+        return f"under {high:.4g} ({confidence}), with no lower limit; {taken}"
+    return f"{with_unit(f'{value:.5g}', unit)} ({confidence} {low:.4g} to {high:.4g})"

@@ -14,6 +14,7 @@ from gdt.lab.inference.diagnostics import destructive
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.models.gauge import gauges
 from gdt.lab.readings import Readings
+from gdt.lab.times import with_unit
 
 _UNEQUAL = 1.2  # the ratio of lives from which unequal starts matter
 _NOISE_RANGE = 6  # standard deviations within which noise alone could scatter the starts
@@ -64,15 +65,17 @@ def unequal_starts(fit: Estimation, life: VOptimality | None) -> list[str]:
         lives = _lives_from(fit, life, unseen)
         if not lives or lives[2] > 0.95 * fit.process.quantile(life.threshold, life.p):
             return []
+        mixed = with_unit(number(lives[2], 3), fit.time_unit)
         return [
             "The life shown is that of units with the common start. If the noise is a real "
-            f"difference between units, and not the gauge's error, {name} is {number(lives[2], 3)}."
+            f"difference between units, and not the gauge's error, {name} is {mixed}."
         ]
     if np.ptp(starts) <= _NOISE_RANGE * noise:
         return []
     if not (lives := _lives_from(fit, life, (starts - starts.mean()) * fit.data.sign)):
         return []
-    least, most, mixed = (number(x, 3) for x in lives)
+    least = number(lives[0], 3)
+    most, mixed = (with_unit(number(x, 3), fit.time_unit) for x in lives[1:])
     return [
         f"The units start from {starts.min():g} to {starts.max():g}, and the life shown is from "
         f"their mean. From their own starts {name} is {least} to {most}, "

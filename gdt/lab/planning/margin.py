@@ -10,6 +10,7 @@ from gdt.design import Design
 from gdt.display import number, share
 from gdt.lab.models.base import Model
 from gdt.lab.models.special import z_value
+from gdt.lab.times import with_unit
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,10 @@ class Life:
         """Half the width of the interval at `level`, as a share of the quantile."""
         return z_value(self.level) * self.standard_error / self.quantile
 
-    def in_words(self) -> str:
-        """Say what the test should find."""
-        life = f"the {100 * self.p:g}% life (about {number(self.quantile)})"
-        error = f"standard error {number(self.standard_error, 3)}"
+    def in_words(self, time_unit: str | None = None) -> str:
+        """Say what the test should find, with the `time_unit` if one is given."""
+        life = f"the {100 * self.p:g}% life (about {with_unit(self.quantile, time_unit)})"
+        error = f"standard error {with_unit(number(self.standard_error, 3), time_unit)}"
         if self.precision >= 1:
             return f"{life} will stay largely unknown: {error}"
         confidence = f"{100 * self.level:g}% confidence"

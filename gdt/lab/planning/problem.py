@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -26,10 +28,12 @@ from gdt.lab.models.base import Model
 from gdt.lab.models.design_rules import Minimum
 from gdt.lab.models.gamma.process import as_model
 from gdt.lab.models.gauge.gauges import checked_resolution, through_gauge
+from gdt.lab.planning import dates
 from gdt.lab.planning.margin import Life
 from gdt.lab.planning.search.destructive import DestructiveSpace, one_inspection_each
 from gdt.lab.planning.search.layout import DesignSpace, StressRange
 from gdt.lab.planning.uncertainty import OnAverage, WorstCase
+from gdt.lab.times import checked_unit
 from gdt.theorems.constraints import Constraints, round_down
 
 
@@ -49,6 +53,9 @@ class Problem(plan.Problem):
     compromise: bool = False
     life: VOptimality | None = None
     level: float = 0.95
+    time_unit: str | None = None
+    begin: Any = None
+    unit_from_pilot: bool = False  # and not from the caller, whose sheet then stays as released
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -62,6 +69,9 @@ class Problem(plan.Problem):
         if process.start_unknown and not destructive:
             process = process.but(start=None)  # units that survive a reading show their own starts
         probability("level", self.level)
+        vars(self).update(time_unit=checked_unit(self.time_unit))
+        if self.begin is not None:
+            vars(self).update(begin=dates.checked_begin(self.begin, self.time_unit))
         if self.max_chambers is not None:
             whole("max_chambers", self.max_chambers, 1)
         vars(self).update(process=process, destructive=destructive)
@@ -180,6 +190,12 @@ class Problem(plan.Problem):
     def in_one_chamber(self) -> Problem | None:
         """The problem with its stress stepped up; a destructive test cannot be."""
         return None if self.destructive else self.but(max_chambers=1)
+
+    def dates_of(self, times: Iterable[float]) -> list[date] | None:
+        """The date of each time, if the test has a day to begin on."""
+        if self.begin is None or self.time_unit is None:
+            return None
+        return dates.dates_of(times, self.begin, self.time_unit)
 
     def value(self, design: Design) -> float:
         """The criterion's value φ for a design."""

@@ -13,6 +13,7 @@ from gdt.lab.inference.diagnostics.checks import true_paths, unplaced
 from gdt.lab.inference.result import Fit
 from gdt.lab.plots.groups import by_group, life_against_stress
 from gdt.lab.readings import Readings
+from gdt.lab.times import labelled
 from gdt.plots.style import BLUE, GREY, INK, RED, drawing_on
 
 __all__ = ["life_against_stress", "paths", "probability"]
@@ -62,7 +63,7 @@ def paths(fit: Fit, *, threshold: float | None = None, ax: Axes | None = None) -
         if threshold is not None:
             ax.axhline(threshold, color=RED, linestyle="--", label="failure threshold")
         ax.set(
-            xlabel="Time",
+            xlabel=labelled("Time", fit.time_unit),
             ylabel="Degradation from the start",
             xlim=0,
             ylim=min(0, 1.2 * np.concatenate(shown)[:, 1].min()),

@@ -16,6 +16,7 @@ from gdt.lab.inference.data import observed
 from gdt.lab.inference.result import Fit
 from gdt.lab.models.schedule import Schedule
 from gdt.lab.models.special import z_value
+from gdt.lab.times import labelled
 from gdt.plots.style import INK, RED, colour, dashes, drawing_on
 
 _MOST_PATHS, _MOST_NAMED = 200, 8
@@ -55,7 +56,7 @@ def by_group(fit: Fit, threshold: float | None, ax: Axes | None) -> Axes:
             ax.plot(0 * unaged, unaged, ".", color=INK, clip_on=False, label="broken at time 0")
         if threshold is not None:
             ax.axhline(threshold, color=RED, linestyle="--", label="failure threshold")
-        ax.set(xlabel="Time", ylabel="Degradation from the start", xlim=0)
+        ax.set(xlabel=labelled("Time", fit.time_unit), ylabel="Degradation from the start", xlim=0)
         ax.legend(loc="best")
     return ax
 
@@ -98,7 +99,11 @@ def life_against_stress(
         at_tested = [_life_at(fit, life, row)[0] for row in tested]
         ax.plot(tested[:, 0], at_tested, "o", color=INK, label="tested levels")
         ax.plot(use[0], _life_at(fit, life, use)[0], "*", color=RED, markersize=12, label="in use")
-        ax.set(xlabel=names[0].replace("$", ""), ylabel=f"{100 * p:g}% life", yscale="log")
+        ax.set(
+            xlabel=names[0].replace("$", ""),
+            ylabel=labelled(f"{100 * p:g}% life", fit.time_unit),
+            yscale="log",
+        )
         ax.legend(loc="best")
     return ax
 

@@ -11,18 +11,26 @@ from gdt.errors import bad
 from gdt.lab.models.base import Model
 from gdt.lab.models.schedule import schedules
 from gdt.lab.reports.wording import size
+from gdt.lab.times import labelled
 from gdt.plots.style import BLUE, INK, RED, colour, dashes, drawing_on
 
 _MOST_MARKS = 200  # in a run of equal intervals; more would merge into a line
 
 
-def schedule(process: Model, design: Design, threshold: float | None, ax: Axes | None) -> Axes:
+def schedule(
+    process: Model,
+    design: Design,
+    threshold: float | None,
+    ax: Axes | None,
+    unit: str | None = None,
+) -> Axes:
     """Draw a design's inspections on the wear that is expected, with any threshold."""
     with drawing_on(ax) as ax:
         (_one_group if design.is_the_papers else _groups)(process, design, ax)
         if threshold is not None:
             ax.axhline(threshold, color=RED, linestyle="--", label="Failure threshold")
-        ax.set(xlabel="Time", ylabel="Wear since the start", title=size(design))
+        ax.set(xlabel=labelled("Time", unit), ylabel="Wear since the start")
+        ax.set(title=size(design, unit))
         ax.set(xlim=(0, None), ylim=(0, None))
         ax.legend(loc="best")
     return ax

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gdt.lab.readings import headings
+from gdt.lab.readings import headings, sheets
 from gdt.lab.readings.cells import MISSED, fold
 from gdt.lab.readings.options import ReadingsError, count, short
 from gdt.lab.readings.series import Series
@@ -32,7 +32,7 @@ def set_aside(table: Table) -> None:
     table.stresses = {c: short(planned[c][1] if c in planned else c.name) or str(c) for c in stress}
     for column in stress:
         column.unify()
-    aside = list(stress)
+    aside = [*stress, *sheets.read_headings(table)]
     if planned or {_BROKEN, _ALIKE} & set(names.values()):
         aside += [c for c in names if names[c] in ("group", _ALIKE)]
         _follow_schedule(table, set(names.values()), [planned.get(c) for c in stress])

@@ -17,13 +17,14 @@ from gdt.lab.models.sample import Marks, Sample
 from gdt.lab.readings.cells import parse
 from gdt.lab.readings.grid import Floats
 from gdt.lab.readings.options import SIGNS, listing, short
+from gdt.lab.times import checked_unit, with_unit
 
 
 class Timeline(NamedTuple):
     """How the file's own times, or its dates in seconds, become times since each unit's start."""
 
     zero: Floats  # each unit's time 0, or one for all
-    step: float = 1  # the seconds in one unit of time, if there are dates
+    step: float = 1  # one unit of time, in the file's own or, if there are dates, in seconds
     dates: dict[float, str] | None = None  # each date as the file has it
 
     def when(self, unit: Any, time: Any) -> Any:
@@ -82,6 +83,8 @@ class Readings(Tabular):
         The readings of units that were broken at time 0. They have no label and no increment.
     start_known : bool
         False if `start` is only a first guess at a common level, which `gdt.fit` then estimates.
+    time_unit : str or None
+        The unit of the times, such as "hours", if it is known.
     understood : tuple of (str, str)
         How the file was understood, as pairs of heading and text.
     notes : tuple of str
@@ -104,6 +107,7 @@ class Readings(Tabular):
     destructive: bool = False
     unaged: Floats = field(default_factory=lambda: np.zeros(0))
     start_known: bool = True
+    time_unit: str | None = None
     _marks: Marks | None = None
     _timeline: Timeline = field(default_factory=lambda: Timeline(np.zeros(1)))
     _planned: dict[str, Any] = field(default_factory=dict)  # a sheet's link, use and stress_on
@@ -131,6 +135,7 @@ class Readings(Tabular):
             names = self.stress_names or [f"stress {i + 1}" for i in range(levels.shape[1])]
             object.__setattr__(self, "stress_names", tuple(names))
         require_among("direction", self.direction, *SIGNS)
+        object.__setattr__(self, "time_unit", checked_unit(self.time_unit))
 
     @classmethod
     def from_paths(
@@ -140,6 +145,7 @@ class Readings(Tabular):
         labels: Sequence[str] | None = None,
         *,
         stress: ArrayLike | None = None,
+        time_unit: str | None = None,
     ) -> Readings:
         """Make readings from paths that start from 0 at time 0.
 
@@ -154,6 +160,8 @@ class Readings(Tabular):
             The units' names: "1", "2", ... if not given.
         stress : array_like, optional
             Each unit's level of stress, or a row of levels for each unit.
+        time_unit : str, optional
+            The unit of the times, such as "hours".
 
         Examples
         --------
@@ -183,6 +191,7 @@ class Readings(Tabular):
             stress=None
             if stress is None
             else np.repeat(numbers("stress", stress, 1), at.size, axis=0),
+            time_unit=time_unit,
             _marks=marks,
         )
 
@@ -194,7 +203,8 @@ class Readings(Tabular):
     @property
     def origin(self) -> Floats:
         """Each unit's time 0 on the file's own clock, or 0 if the file has dates."""
-        return np.zeros_like(self._timeline.zero) if self._timeline.dates else self._timeline.zero
+        zero, step, dates = self._timeline
+        return np.zeros_like(zero) if dates else zero / step
 
     @cached_property
     def sample(self) -> Sample:
@@ -297,10 +307,12 @@ class Readings(Tabular):
         if self.origin.any():
             start += f", at time {listing(np.unique(self.origin), '{:g}'.format, 3)}"
         when = self._timeline.when(self.unit, self.end)
-        times = f"at times {when.min():g} to {when.max():g}"
+        low, high = when.min() / self._timeline.step, when.max() / self._timeline.step
+        times = with_unit(f"at times {low:g} to {high:g}", self.time_unit)
         if self._timeline.dates:
             times = f"{self._timeline.text(when.min())} to {self._timeline.text(when.max())}"
-            times += f" (times {self.end.min():g} to {self.end.max():g})"
+            span = with_unit(f"{self.end.min():g} to {self.end.max():g}", self.time_unit)
+            times += f" (times {span})"
         stresses = [
             ("stress", f'"{each["name"]}" at {listing(each["levels"], "{:g}".format)}')
             for each in self._levels()

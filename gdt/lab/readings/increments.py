@@ -23,6 +23,7 @@ from gdt.lab.readings.reversals import handle_reversals
 from gdt.lab.readings.series import DUST, Series, merge_repeats, read_numbers
 from gdt.lab.readings.start import set_start, settle_common_start
 from gdt.lab.readings.stress import check_steps
+from gdt.lab.readings.time_unit import settle_time_unit
 
 
 def to_readings(cells: Series, noise: float | str | None) -> Readings:
@@ -60,6 +61,7 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
     if ties.size and not options.noise:
         counted = "counted as wear too small for the gauge to show"
         series.notes.append(f"{count(ties.size, 'tie')}, {counted}: {series.places(ties)}.")
+    time_unit = settle_time_unit(series)
     readings = Readings(
         labels=tuple(short(series.labels[unit], 200) for unit in series.unit[first]),
         unit=owner,
@@ -77,6 +79,7 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
         destructive=options.layout == "destructive",
         unaged=series.unaged,
         start_known=series.start_known,
+        time_unit=time_unit,
         _timeline=series.timeline._replace(zero=series.timeline.zero[series.unit[first]]),
         _planned=table.schedule or {},
         _marks=Marks(

@@ -12,6 +12,7 @@ from gdt.lab.readings.grid import Grid, Ints
 from gdt.lab.readings.options import ReadingsError
 from gdt.lab.readings.series import Series
 from gdt.lab.readings.table import Column, Table, counts_up, titles
+from gdt.lab.readings.time_unit import in_heading
 
 _NUMBER = r"(?<![\d.,])\d(?:[\d.,]*\d)?"
 _ASK_LAYOUT = (
@@ -32,8 +33,11 @@ def read_layout(table: Table) -> Series:
     if layout is None and table.options.value_column is None and not time:
         layout = _by_top_row(table) if table.has_header else _without_header(table)
     if layout == "down":
+        over = [table.grid.name(c.caption) for c in table.columns[1:2]]
+        table.time_unit = in_heading(" ".join([table.columns[0].name, *over]))
         return unfold.down(table, names or roles.row_names(table))
     time = time or roles.time_column(table, names, layout)
+    table.time_unit = table.time_unit or in_heading(time.name)
     time.unify()
     roles.warn_if_measured(time, "the times")
     if layout == "destructive":

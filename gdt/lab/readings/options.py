@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import Any
 
 from gdt.errors import among, at_least, bad, finite, require, require_among, say, switch
+from gdt.lab.times import SECONDS_IN, checked_unit
 
 MAX_FILE_BYTES = 100_000_000
 MAX_CELLS = 10_000_000
@@ -16,8 +17,6 @@ FEW_DROPPED = 3  # readings left out for reversals; more get a warning
 
 SIGNS = {"rising": 1, "falling": -1}
 DIRECTIONS = {sign: name for name, sign in SIGNS.items()}
-SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400, "weeks": 604800}
-SECONDS_IN |= {"months": 2_629_800, "years": 31_557_600}  # a year of 365.25 days
 CHOICES: dict[str, tuple[str, ...]] = {
     "layout": ("long", "across", "down", "destructive"),
     "direction": tuple(SIGNS),
@@ -79,6 +78,7 @@ class Options:
     decimal: str | None
     date_order: str | None
     date_unit: str
+    time_unit: str | None
     start_date: Any
     start_time: Any
     replaced_at: tuple[str, ...]
@@ -98,6 +98,9 @@ class Options:
         for name, allowed in CHOICES.items():
             if getattr(self, name) is not None or name in ("reversals", "date_unit"):
                 require_among(name, getattr(self, name), *allowed)
+        self.time_unit = checked_unit(self.time_unit)
+        if self.time_unit in SECONDS_IN:
+            self.date_unit = self.time_unit
         self.pool = switch("pool", self.pool)
         if not among(self.encoding, None, False):
             require("encoding", self.encoding, str, 'its name, such as "cp1252"')

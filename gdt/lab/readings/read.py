@@ -44,6 +44,7 @@ def read_readings(
     decimal: str | None = None,
     date_order: str | None = None,
     date_unit: str = "hours",
+    time_unit: str | None = None,
     start_date: str | date | None = None,
     start_time: float | str | date | None = None,
     replaced_at: float | str | date | Iterable[float | str | date] | None = None,
@@ -96,6 +97,9 @@ def read_readings(
         The order of day, month and year, for cells like "01/02/2024" or "24-01-13".
     date_unit : {"seconds", "minutes", "hours", "days", "weeks", "months", "years"}
         The unit of elapsed time that dates become. A year is 365.25 days, and a month a twelfth.
+    time_unit : str, optional
+        The unit of time, such as "hours" or "cycles". By default, the one that the file names.
+        If the file names another, from seconds to years, its times are converted.
     start_date : str or date, optional
         The date of time 0. By default, that of each unit's first reading.
     start_time : float or date, optional
@@ -126,7 +130,7 @@ def read_readings(
       source      text separated by semicolons, utf-8
       layout      wide, units across: times in "hours"
       units       2 (A, B)
-      readings    4 after the start, at times 100 to 200
+      readings    4 after the start, at times 100 to 200 hours
       direction   falling
       start       90
       resolution  steps of 0.1

@@ -11,7 +11,6 @@ from gdt.lab.readings.cells import DATE, MISSED, NUMBER, parse
 from gdt.lab.readings.data import Timeline
 from gdt.lab.readings.grid import Floats, Grid, Ints, Mask
 from gdt.lab.readings.options import (
-    SECONDS_IN,
     SIGNS,
     NeedsNoise,
     ReadingsError,
@@ -20,6 +19,7 @@ from gdt.lab.readings.options import (
     short,
 )
 from gdt.lab.readings.table import Column, Table
+from gdt.lab.times import SECONDS_IN
 
 # Differences below this share of the readings are a spreadsheet's arithmetic, not wear.
 DUST = 1e-14

@@ -82,6 +82,8 @@ class Table:
         self.stresses: dict[Column, str] = {}
         self.censoring: list[Column] = []
         self.schedule: dict[str, Any] | None = None  # a schedule sheet's link, use and stress_on
+        self.is_sheet = False  # whether it is a schedule sheet, of any version
+        self.time_unit: str | None = None  # as a heading names it
         used = np.flatnonzero(grid.codes[rows].any(axis=0) | (head > 0)).tolist()
         self._arrange([Column(self, i, head[i], captions[i]) for i in used])
         for column in [c for c in self.columns if headings.is_level(c.name)]:

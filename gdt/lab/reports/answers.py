@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from datetime import date
 from typing import Any
 
 from gdt.costs import Costs
@@ -43,6 +44,8 @@ def plan_test(
     max_chambers: int | None = None,
     destructive: bool | None = None,
     compromise: bool = False,
+    time_unit: str | None = None,
+    begin: str | date | None = None,
 ) -> Report:
     """Find the best whole-number plan, and report on it as `gdt plan` does.
 
@@ -58,6 +61,10 @@ def plan_test(
         The lifetime quantile to report on, where the criterion is D or A.
     level : float
         The confidence at which the precision is stated.
+    time_unit : str, optional
+        The unit of every time, such as "hours". By default, that of the fit's readings.
+    begin : str or date, optional
+        The day of time 0, as "2027-01-04" or "2027-01-04T09:00". The report then has `dates`.
 
     Examples
     --------

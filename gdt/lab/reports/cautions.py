@@ -16,8 +16,9 @@ from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
 from gdt.lab.planning.uncertainty import WorstCase
 from gdt.lab.readings import Readings
-from gdt.lab.reports import wording
+from gdt.lab.reports import calendar, wording
 from gdt.lab.reports.pilot import readings_of
+from gdt.lab.times import moment, with_unit
 from gdt.plan import Plan
 from gdt.process import Process
 
@@ -35,7 +36,7 @@ def about_running(problem: Problem, design: Design, source: Process | Fit) -> li
         found += _past_levels(design, pilot) + _gauge(problem, design, pilot.resolution)
     if isinstance(source, Fit):
         found += [*_unseen(problem, source), *summary.warnings(source.estimation, problem.life)]
-    return found
+    return found + calendar.cautions(problem, design)
 
 
 def _most_wear(problem: Problem, design: Design) -> tuple[str, float]:
@@ -60,7 +61,8 @@ def _past_threshold(problem: Problem, design: Design) -> list[str]:
             return problem.process.quantiles.typical_wear(time)[1] - threshold
 
         crossing = brentq(short, 0, design.duration, xtol=1e-300, rtol=1e-6, disp=False)
-        reaches, remedy = f"the threshold at time {crossing:.4g} and {times} it by the end", ""
+        when = moment(crossing, problem.time_unit, 4)
+        reaches, remedy = f"the threshold at {when} and {times} it by the end", ""
     return [
         say(
             f"The test runs far past failure: {name} wear reaches {reaches}. Unless units go on "
@@ -169,22 +171,27 @@ def _gauge(problem: Problem, design: Design, step: float | None) -> list[str]:
     if best and value > _MATTERS * best.objective:
         effect += " and would change the plan"
         if not problem.uncertainty:
-            effect += f", to {wording.in_full(best.design, 3)}"
+            effect += f", to {wording.in_full(best.design, 3, problem.time_unit)}"
     return [say(f"{effect}; {remedy}")]
 
 
 def about_limits(problem: Problem, design: Design) -> list[str]:
     """Return the limits that a user's own design breaks."""
+
+    def timed(time: float) -> str:
+        return with_unit(f"{time:g}", problem.time_unit)
+
     broken = []
     if problem.costs and (cost := problem.costs.of(design)) > problem.costs.budget * _SLACK:
         broken.append(f"costs {money(cost)}, over the budget of {money(problem.costs.budget)}")
     shortest = shortest_wait(design)
     if shortest * _SLACK < problem.min_interval:
-        broken.append(f"has an interval of {shortest:g}, under the least, {problem.min_interval:g}")
+        least = f"the least, {problem.min_interval:g}"
+        broken.append(f"has an interval of {timed(shortest)}, under {least}")
     if problem.max_units is not None and design.units > problem.max_units:
         broken.append(f"has more units than the {problem.max_units:g} places")
     if problem.max_duration is not None and design.duration > problem.max_duration * _SLACK:
-        broken.append(f"runs past the deadline of {problem.max_duration:g}")
+        broken.append(f"runs past the deadline of {timed(problem.max_duration)}")
     if problem.max_chambers is not None and design.chambers > problem.max_chambers:
         broken.append(f"needs {design.chambers} chambers, and there are {problem.max_chambers}")
     if problem.stress_range is not None:
@@ -192,7 +199,7 @@ def about_limits(problem: Problem, design: Design) -> list[str]:
             if levels.min() < span.low or levels.max() > span.high:
                 broken.append(f"has a stress outside the range of {span.low:g} to {span.high:g}")
     if (step := problem.time_step) and not on_grid(design.times, step, slack=1e-6):
-        broken.append(f"has times that are not whole steps of {step:g}")
+        broken.append(f"has times that are not whole steps of {timed(step)}")
     found = [f"The design {fault}; the best plan keeps to that limit." for fault in broken]
     found += [
         x for _, plan in schedules(design) for x in problem.model.design_rules.cautions(plan)

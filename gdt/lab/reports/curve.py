@@ -37,12 +37,15 @@ class PrecisionCurve(Tabular):
         Half the width of each plan's interval, as a share of the lifetime quantile.
     level : float
         The confidence of those intervals.
+    time_unit : str or None
+        The unit of the plans' times, if it is known.
     """
 
     budgets: tuple[float, ...]
     plans: tuple[Plan | None, ...]
     precisions: tuple[float | None, ...]
     level: float = 0.95
+    time_unit: str | None = None
 
     def plot(self, *, ax: Axes | None = None, label: str | None = None) -> Axes:
         """Draw the precision against the budget."""
@@ -71,10 +74,11 @@ class PrecisionCurve(Tabular):
         return f"Precision of the life estimate ({100 * self.level:g}% confidence) against budget"
 
     def _rows(self) -> list[tuple[str, str]]:
-        return [
-            (money(budget), f"±{share(x):<5} {size(plan.design)}" if plan and x else "buys no test")
-            for budget, plan, x in zip(self.budgets, self.plans, self.precisions, strict=True)
+        buys = [
+            f"±{share(x):<5} {size(plan.design, self.time_unit)}" if plan and x else "buys no test"
+            for plan, x in zip(self.plans, self.precisions, strict=True)
         ]
+        return list(zip(map(money, self.budgets), buys, strict=True))
 
 
 @working("Precision curve")
@@ -124,4 +128,6 @@ def precision_curve(
             plans.append(None)
     lives = [problem.life_of(plan.design) if plan else None for plan in plans]
     precisions = tuple(life.precision if life else None for life in lives)
-    return PrecisionCurve(tuple(amounts), tuple(plans), precisions, problem.level)
+    return PrecisionCurve(
+        tuple(amounts), tuple(plans), precisions, problem.level, problem.time_unit
+    )

@@ -14,6 +14,7 @@ from gdt.lab.models.gamma.process import as_model
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import WorstCase
 from gdt.lab.readings import Readings
+from gdt.lab.times import checked_unit
 from gdt.process import Process
 
 
@@ -22,6 +23,12 @@ def problem_from(source: Process | Fit, **options: Any) -> Problem:
     require("source", source, (Process, Fit), "a gdt.GammaProcess or a gdt.fit result")
     if options.get("destructive") is None:
         options["destructive"] = breaks_units(source)
+    if isinstance(source, Fit) and source.time_unit:
+        asked = checked_unit(options.get("time_unit"))
+        if asked not in (None, source.time_unit):
+            fault = f"`time_unit` is {asked}, but the fit is in {source.time_unit}"
+            raise ValueError(say(f"{fault}; give it to read_readings, which converts the times."))
+        options |= {"time_unit": source.time_unit, "unit_from_pilot": asked is None}
     return Problem(
         process=source.process if isinstance(source, Fit) else as_model(source), **options
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,10 +17,11 @@ from gdt.errors import require, say, switch
 from gdt.lab.models.gauge import gauges
 from gdt.lab.models.schedule import shortest_wait
 from gdt.lab.models.special import z_value
+from gdt.lab.planning.dates import iso
 from gdt.lab.planning.margin import Life
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import OnAverage
-from gdt.lab.reports import wording
+from gdt.lab.reports import calendar, wording
 from gdt.lab.reports.files import save_all
 from gdt.lab.reports.sheet import schedule_csv
 from gdt.plan import Plan
@@ -88,6 +90,25 @@ class Report(Tabular):
         """
         return self._problem.life_of(self.design)
 
+    @property
+    def time_unit(self) -> str | None:
+        """The unit of its times, such as "hours", if that is known."""
+        return self._problem.time_unit
+
+    @property
+    def dates(self) -> list[date] | None:
+        """The date of each of `design.times`, if the plan was given a day to `begin` on."""
+        return self._problem.dates_of(self.design.times) if self._problem.begin else None
+
+    def sheet(self, labels: Sequence[str] | None = None) -> bytes:
+        """The content of the file that `save_schedule` writes.
+
+        :meta private:
+        """
+        problem = self._problem
+        unit = None if problem.unit_from_pilot and not problem.begin else problem.time_unit
+        return schedule_csv(self.design, labels, problem.process, unit, problem.begin)
+
     def save_schedule(
         self,
         path: str | os.PathLike[str],
@@ -97,20 +118,21 @@ class Report(Tabular):
     ) -> None:
         """Write a CSV with a row for each inspection, and an empty column for each unit.
 
-        With groups, stress or broken units, it has a row for each reading instead.
+        With groups, stress or broken units, it has a row for each reading instead. If the plan was
+        given `time_unit` or `begin`, the sheet names the unit, and has any dates.
         Filled in, it can be read by `read_readings`. `labels` names the units. An existing file
         is kept, and a ValueError raised, unless `overwrite` is true.
         """
         require("path", path, (str, os.PathLike), "the name of a file")
-        sheet = schedule_csv(self.design, labels, self._problem.process)
-        save_all({path: sheet}, overwrite=switch("overwrite", overwrite))
+        save_all({path: self.sheet(labels)}, overwrite=switch("overwrite", overwrite))
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw the inspections on the expected path of wear, with any threshold."""
         from gdt.lab.plots.plan import schedule
 
         life = self._problem.life
-        return schedule(self._problem.process, self.design, life.threshold if life else None, ax)
+        threshold = life.threshold if life else None
+        return schedule(self._problem.process, self.design, threshold, ax, self.time_unit)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the report as plain numbers, lists and text, ready for JSON."""
@@ -118,6 +140,8 @@ class Report(Tabular):
         costs, scored = problem.costs, self._scored()
         found = {
             **wording.as_keys(self.design),
+            "time_unit": self.time_unit,
+            "dates": self.dates and [iso(day) for day in self.dates],
             "objective": self.objective,
             "cost": self.cost,
             "cost_by_item": costs and costs.by_item(self.design),
@@ -154,22 +178,26 @@ class Report(Tabular):
     def _rows(self) -> list[tuple[str, str]]:
         design, problem, plan, life = self.design, self._problem, self.plan, self.life
         rows = [("units", f"{design.units:,}"), ("inspections", wording.inspections(design))]
+        unit = self.time_unit
         if design.is_the_papers:
-            rows.append(("times", wording.times(design)))
+            rows.append(("times", wording.times(design, unit=unit)))
         else:
-            rows += [(f"group {i}", words) for i, words in enumerate(wording.groups(design), 1)]
+            rows += [(f"group {i}", x) for i, x in enumerate(wording.groups(design, unit=unit), 1)]
+        rows += calendar.rows(problem, design)
         if problem.costs:
             items = ", ".join(f"{k} {money(v)}" for k, v in problem.costs.by_item(design).items())
             total = f"{money(problem.costs.of(design))} of {money(problem.costs.budget)}"
             rows.append(("cost", f"{total} ({items})"))
-        rows.append(("precision", life.in_words() if life else self._of_parameters()))
+        rows.append(("precision", life.in_words(unit) if life else self._of_parameters()))
         rows.append(("objective", f"{self.objective:.5g} (criterion {problem.criterion.name})"))
         rows += gauges.in_a_plan(problem.model)
         if plan and self._scored():
             where = " at the planning values" if problem.uncertainty else ""
             rows.append(("efficiency", f"{self.efficiency:.1%} of the best plan's{where}"))
             best = plan.design
-            details = f"at {wording.times(best)}" if best.is_the_papers else wording.in_full(best)
+            details = wording.in_full(best, unit=unit)
+            if best.is_the_papers:
+                details = f"at {wording.times(best, unit=unit)}"
             rows.append(("best plan", f"{self._brief(plan)}; {details}"))
         if plan:
             rows += self._about_search(plan)
@@ -179,7 +207,7 @@ class Report(Tabular):
             safer = "equal intervals lose little, and may do better if the path bends"
             rows.append(("safer", say(f'{safer}: give `schedule="periodic"`')))
         if self.compromise:
-            details = wording.in_full(self.compromise.design)
+            details = wording.in_full(self.compromise.design, unit=unit)
             rows.append(("if compromise", f"{self._compared(self.compromise)}; {details}"))
         return rows + [("warning", message) for message in self.warnings]
 
@@ -211,7 +239,7 @@ class Report(Tabular):
     def _brief(self, plan: Plan) -> str:
         life = self._problem.life_of(plan.design)
         gives = f"±{share(life.precision)}" if life else f"objective {plan.objective:.5g}"
-        return f"{wording.size(plan.design)}, giving {gives}"
+        return f"{wording.size(plan.design, self.time_unit)}, giving {gives}"
 
     def _compared(self, other: Plan) -> str:
         change = other.objective / self.objective - 1

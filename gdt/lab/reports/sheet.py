@@ -1,7 +1,8 @@
 """The schedule sheet.
 
 Version 1 has a row for each inspection, and a column for each unit. Version 2, for groups, stresses
-and destructive tests, has a row for each reading, under headings that the reader knows.
+and destructive tests, has a row for each reading, under headings that the reader knows. Version 3
+is either, with the unit in the heading of the times, and any dates in a column after them.
 """
 
 from __future__ import annotations
@@ -9,6 +10,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
 from itertools import islice
 from typing import Any
 
@@ -17,7 +19,9 @@ from gdt.errors import require_size, say
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.process import as_model
 from gdt.lab.models.schedule import reading_count
+from gdt.lab.planning.dates import dates_of, iso
 from gdt.lab.readings.cells import fold
+from gdt.lab.times import labelled
 from gdt.process import Process
 
 _HEADINGS = ["inspection", "time"]
@@ -41,7 +45,11 @@ def as_text(label: object) -> str:
 
 
 def schedule_csv(
-    design: Design, labels: Sequence[str] | None, process: Process | None = None
+    design: Design,
+    labels: Sequence[str] | None,
+    process: Process | None = None,
+    time_unit: str | None = None,
+    begin: date | None = None,
 ) -> bytes:
     """Return the lab sheet of a design. Filled in, `gdt.read_readings` takes it as it is."""
     model = as_model(process) if process else None
@@ -50,11 +58,30 @@ def schedule_csv(
         if design.is_the_papers
         else _by_reading(design, labels, model)
     )
+    if time_unit:
+        rows = _with_unit_and_dates(rows, time_unit, begin)
     sheet = io.StringIO()
     csv.writer(sheet).writerows(rows)
     text = sheet.getvalue()
     # Excel needs the byte-order mark to see that a file is UTF-8.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def _with_unit_and_dates(
+    rows: Iterator[list[Any]], unit: str, begin: date | None
+) -> Iterator[list[object]]:
+    header = next(rows)
+    at, time = header.index("time"), labelled("time", unit)
+    added = [time, "date"] if begin else [time]
+    if taken := set(added) & set(header):
+        raise ValueError(
+            say('The sheet has a column "{}"; give `labels=` another name.', min(taken))
+        )
+    yield [*header[:at], *added, *header[at + 1 :]]
+    for row in rows:
+        days = dates_of([float(row[at])], begin, unit) if begin else []
+        # With a space before the hour, a spreadsheet takes the cell for a date.
+        yield [*row[: at + 1], *(iso(day).replace("T", " ") for day in days), *row[at + 1 :]]
 
 
 def _by_inspection(design: Design, labels: Sequence[str] | None) -> Iterator[list[object]]:

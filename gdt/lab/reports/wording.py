@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from itertools import groupby
 from typing import Any
 
@@ -10,37 +11,40 @@ from gdt.design import Design
 from gdt.display import number
 from gdt.errors import require_size
 from gdt.lab.planning.problem import Problem
+from gdt.lab.times import with_unit
 
 MOST_TIMES = 1_000_000
+_MOMENT = re.compile(r"(?<=at )time ([\d.e+-]+)")  # in the core's words, which know no unit
 
 
 def _time(value: float, digits: int) -> str:
     return number(value, digits).replace(",", "")  # commas separate the times in a list
 
 
-def size(design: Design) -> str:
+def size(design: Design, unit: str | None = None) -> str:
     """Describe a design in a phrase."""
     units = f"{design.units:,} unit{'s' * (design.units != 1)}"
     inspections = f"{design.inspections:,} inspection{'s' * (design.inspections != 1)}"
     if len(design.groups) > 1:
         units += f" in {len(design.groups)} groups"
     inspections = "read once" if design.destructive else inspections
-    return f"{units}, {inspections}, duration {_time(design.duration, 6)}"
+    return f"{units}, {inspections}, duration {with_unit(_time(design.duration, 6), unit)}"
 
 
-def groups(design: Design, digits: int = 6) -> list[str]:
+def groups(design: Design, digits: int = 6, unit: str | None = None) -> list[str]:
     """Describe each group: its units, its stress and its times."""
-    return [group.in_words(times(group, digits)) for group in design.groups]
+    found = [group.in_words(times(group, digits, unit)) for group in design.groups]
+    return [_MOMENT.sub(lambda at: with_unit(at[1], unit), x) for x in found] if unit else found
 
 
-def in_full(design: Design, digits: int = 6) -> str:
+def in_full(design: Design, digits: int = 6, unit: str | None = None) -> str:
     """Describe all that a lab needs to know of a design, on one line."""
     if design.is_the_papers:
-        return f"{design.units:,} units at {times(design, digits)}"
-    return "; ".join(groups(design, digits))
+        return f"{design.units:,} units at {times(design, digits, unit)}"
+    return "; ".join(groups(design, digits, unit))
 
 
-def times(design: Design, digits: int = 6) -> str:
+def times(design: Design, digits: int = 6, unit: str | None = None) -> str:
     """List the inspection times, shortening each long run of equal intervals.
 
     Examples
@@ -58,7 +62,7 @@ def times(design: Design, digits: int = 6) -> str:
             listed = [f"{listed[0]} to {listed[1]} every {_time(step, digits)}"]
         parts += listed
         now += math.fsum(many * length for many, length in run)
-    return ", ".join(parts)
+    return with_unit(", ".join(parts), unit)
 
 
 def inspections(design: Design) -> str:
