@@ -25,12 +25,14 @@ _peak *= 1 if _sys.platform == "darwin" else 1024
 assert _peak < 1.5e9, f"the kernel took {_peak / 1e9:.2f} GB; the limit is 1.5 GB"
 """
 _LAB_CHECK = """\
+import sys as _sys
 _loaded = [name for name in _sys.modules if name.startswith("gdt.lab")]
 assert not _loaded, f"a chapter on the paper should need only the core, and loaded {_loaded}"
 """
 # The chapters on the paper, and those of them that simulate or give intervals.
 _ON_THE_PAPER = re.compile(r"book/(model/|theorems/|replication/|appendix/lemmas)")
 _WITH_THE_LAB = {"why_degradation", "likelihood", "lifetime", "led_readings", "report"}
+_LEAVES_THE_PAPER = "example-2-cautions"  # the one section that tries a curve and a gauge
 _ESCAPES = re.compile(r"nbval|PYTEST_VALIDATE|raises-exception|remove-cell|skip-execution", re.I)
 _CUT = re.compile(r"\[\d+ rows x \d+ columns\]|<t[dh]>[^<]*\.\.\.</t[dh]>|\d, \.\.\., +-?\d")
 _LEAKS = re.compile(r"np\.(float|int)\d+\(| at 0x[0-9a-f]+|(?<![\w.])/(tmp|home|root|Users)/")
@@ -102,14 +104,18 @@ class StrictNotebook(IPyNbFile):
         self.nb = notebooks.read(self.path)
         pages.change_outputs(self.nb, links.restore)  # to what the kernel will show
         yield StoredNotebook.from_parent(self, name="stored")
+        core = _ON_THE_PAPER.search(self.path.as_posix()) and self.path.stem not in _WITH_THE_LAB
         for index, cell in enumerate(self.nb.cells):
+            if core and cell.get("id") == _LEAVES_THE_PAPER:
+                core = False
+                yield self._item("no lab", index, new_code_cell(_LAB_CHECK), False)
             compare = not notebooks.lacks_files(cell)
             if cell.cell_type == "code":
                 yield self._item(f"cell {index}", index, cell, compare)
             if stored := cell.metadata.get("user_expressions"):
                 yield self._item(f"eval {index}", index, _as_code(stored), compare)
         yield self._item("memory", len(self.nb.cells), new_code_cell(_MEMORY_CHECK), False)
-        if _ON_THE_PAPER.search(self.path.as_posix()) and self.path.stem not in _WITH_THE_LAB:
+        if core:
             yield self._item("no lab", len(self.nb.cells), new_code_cell(_LAB_CHECK), False)
 
     def _item(self, name: str, index: int, cell: NotebookNode, compare: bool) -> IPyNbCell:
