@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from gdt import plan
 from gdt.costs import Costs
 from gdt.criteria import AOptimality, Criterion, DOptimality, VOptimality
 from gdt.design import Design
-from gdt.errors import bad
+from gdt.errors import bad, probability
 from gdt.lab.inference.fitting import fit
 from gdt.lab.inference.profile import life_if_any
 from gdt.lab.inference.result import Fit
@@ -55,7 +56,23 @@ class Question:
         options = self.given(
             "path", "units_differ", "resolution", "model", "link", "use", "stress_on"
         )
-        return fit(self.readings, warn=False, **options) if self.readings else None
+        if not self.readings:
+            return None
+        self._refuse_early(self.readings)
+        return fit(self.readings, warn=False, **options)
+
+    def _refuse_early(self, readings: Readings) -> None:
+        """Make the refusals that need no fit, which may take seconds."""
+        threshold, level = self.options.get("threshold"), self.options.get("fails_at")
+        if level is not None and readings.start_known:
+            threshold = readings.threshold(level)
+        life_if_any(threshold, probability("p", self.options.get("quantile", 0.1)), False)
+        probability("level", self.options.get("level", 0.95))
+        if (costs := self.costs) and "min_interval" in self.options:
+            limits = self.given("min_interval", "max_units", "max_duration", "time_step")
+            problem = plan.Problem(process=None, criterion=DOptimality(), costs=costs, **limits)
+            if "budget" in self.options and "precision" not in self.options:
+                problem.affordable(costs)
 
     @cached_property
     def process(self) -> Model:

@@ -110,8 +110,10 @@ def test_the_lowest_declared_versions_pass_the_packages_tests(clone, tmp_path):
     lowest = [needed.replace(">=", "==") for needed in project["dependencies"]]
     assert all("==" in pin for pin in lowest)
     scripts = environment_with([*lowest, clone, "pytest", "hypothesis", "mpmath"], tmp_path, clone)
-    tests = ["readings", "release", "test_fitting.py", "test_intervals.py", "test_spread.py"]
-    tests += ["test_lifetime.py", "test_seam.py", "lab", "plots"]
+    tests = ["release", "core/test_lifetime.py", "lab/readings", "lab/reports", "lab/plots"]
+    tests += ["lab/inference/test_fitting.py", "lab/inference/test_intervals.py"]
+    tests += ["lab/models/test_spread.py", "lab/models/test_own_model.py"]
+    tests += ["data/test_pilot_file.py", "data/test_simulated_files.py", "core/test_fingerprint.py"]
     options = ["-q", "-o", "addopts=--import-mode=importlib", "-k", "not notebooks_import"]
     run(
         scripts / "python",

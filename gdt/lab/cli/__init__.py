@@ -24,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         # Each result lists its own warnings.
-        with warnings.catch_warnings(action="ignore"), working(f"gdt {arguments.command}"):
+        with warnings.catch_warnings(action="ignore"):
             text, asides = run(arguments)
         for aside in asides:
             print(f"gdt: {aside}", file=sys.stderr)
@@ -49,21 +49,29 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run(arguments: Namespace) -> tuple[str, list[str]]:
     """Answer, and save any files. Return the output, and lines for standard error."""
-    from gdt.lab.cli import commands
-    from gdt.lab.cli.saving import check_targets
-    from gdt.lab.question import Question
-    from gdt.lab.reports.files import save_all
+    task = f"gdt {arguments.command}"
+    with working(task):
+        from gdt.lab.cli import commands
+        from gdt.lab.cli.saving import check_targets
+        from gdt.lab.question import Question
+        from gdt.lab.reports.files import save_all
 
-    check_targets(arguments)
-    file = sys.stdin.buffer if arguments.file == "-" else arguments.file
-    asked = Question(vars(arguments) | {"file": file})
-    answer, readings = getattr(commands, arguments.command)(asked), asked.readings
-    if arguments.json:
-        output = as_json({**answer.keys, "readings": readings and readings.to_dict()})
-    else:
-        saved = answer.files and Summary("Files", [("saved", path) for path in answer.files])
-        output = as_text(filter(None, [readings, *answer.blocks, saved])), []
-    save_all(answer.files, overwrite=arguments.overwrite)
+        check_targets(arguments)
+        file = sys.stdin.buffer if arguments.file == "-" else arguments.file
+        asked = Question(vars(arguments) | {"file": file})
+        unsaid = readings = asked.readings
+    # A person can check how the file was read while it is fitted. A pipe gets all or nothing.
+    if readings and not arguments.json and sys.stdout.isatty():
+        print(as_text([readings]), end="\n\n", flush=True)
+        unsaid = None
+    with working(task):
+        answer = getattr(commands, arguments.command)(asked)
+        if arguments.json:
+            output = as_json({**answer.keys, "readings": readings and readings.to_dict()})
+        else:
+            saved = answer.files and Summary("Files", [("saved", path) for path in answer.files])
+            output = as_text(filter(None, [unsaid, *answer.blocks, saved])), []
+        save_all(answer.files, overwrite=arguments.overwrite)
     return output
 
 

@@ -78,6 +78,8 @@ def fit(
     model = as_model(model) if isinstance(model, Process) else model
     if not isinstance(model, Model) and not among(model, None, "auto"):
         raise bad("model", model, "'auto', or leave it out")
+    if isinstance(data, Readings):
+        data.require_fittable()
     form = Form.asked(
         data,
         path=path,

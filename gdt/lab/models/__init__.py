@@ -1,1 +1,1 @@
-"""Wear and its reading: the `Model` seam, and the gamma process that stands behind it."""
+"""Wear and its reading: the base class `Model`, the gamma process, and the gauges."""

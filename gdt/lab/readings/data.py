@@ -105,6 +105,7 @@ class Readings(Tabular):
     unaged: Floats = field(default_factory=lambda: np.zeros(0))
     start_known: bool = True
     _marks: Marks | None = None
+    _unfittable: str | None = None
     _timeline: Timeline = field(default_factory=lambda: Timeline(np.zeros(1)))
     _planned: dict[str, Any] = field(default_factory=dict)  # a sheet's link, use and stress_on
 
@@ -224,6 +225,14 @@ class Readings(Tabular):
         :meta private:
         """
         return self._planned | {"noise": self.noise}
+
+    def require_fittable(self) -> None:
+        """Refuse readings that can be shown, but that no model could have made.
+
+        :meta private:
+        """
+        if self._unfittable:
+            raise ValueError(self._unfittable)
 
     def paths(self) -> Iterator[tuple[str, Floats, Floats]]:
         """Yield each unit's name, its times and its degradation so far, both from 0."""

@@ -78,6 +78,7 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
         unaged=series.unaged,
         start_known=series.start_known,
         _timeline=series.timeline._replace(zero=series.timeline.zero[series.unit[first]]),
+        _unfittable=series.unfittable,
         _planned=table.schedule or {},
         _marks=Marks(
             series.repeats,

@@ -6,6 +6,7 @@ from bisect import bisect_right
 
 import numpy as np
 
+from gdt.errors import say
 from gdt.lab.readings.data import goes_back
 from gdt.lab.readings.grid import Floats, Mask
 from gdt.lab.readings.options import DIRECTIONS, FEW_DROPPED, NeedsNoise, count
@@ -20,6 +21,11 @@ def handle_reversals(series: Series) -> None:
         zeros = series.places(np.flatnonzero(series.level == 0))
         cause = f"Readings of 0 stand far from all others: {zeros}"
         series.notes.warn(cause, 'if they failed, give `missing="0"`.')
+        series.unfittable = say(
+            "{}. No noise explains that; correct them or, if they mark failed readings, give "
+            '`missing="0"`.',
+            cause,
+        )
     if not back.size or (options.noise and options.reversals != "drop"):
         return
     if options.reversals == "refuse":

@@ -41,6 +41,7 @@ class Series:
     raw: Floats | None = None  # the readings, if `level` also holds means of them
     unaged = unaged_side = np.zeros(0)
     scatter, dropped, start_known = 0.0, 0, True
+    unfittable: str | None = None  # why a fit must refuse these readings
 
     def __init__(
         self,

@@ -11,7 +11,6 @@ from scipy import integrate, optimize, special, stats
 import gdt
 from gdt.lab.models.gauge import destructive
 from gdt.lab.models.gauge.gauges import as_noisy
-from gdt.lab.models.sample import Sample
 
 BONDS = Path(__file__).parents[3] / "data" / "simulated_bonds.csv"
 
@@ -299,7 +298,7 @@ def test_every_simulated_run_of_a_small_plan_with_a_spread_has_a_fit():
 def test_a_rounded_reading_has_the_chance_of_its_step(alpha, spread):
     ages, wear = np.array([20, 100, 100, 500, 500]), np.array([0.0, 1, 2, 5, 6])
     model = as_noisy(gdt.GammaProcess(alpha=alpha, gamma=-4.3, unit_spread=spread), 1.0)
-    data = model.reduce(Sample.of(read_once(ages, wear, start=0)))
+    data = model.reduce(read_once(ages, wear, start=0).sample)
     law = wear_law(alpha * ages, spread)
     ends = model.rate * (wear + [[-0.5], [0.5]])
     chances = np.maximum(np.diff(law.cdf(ends), axis=0), -np.diff(law.sf(ends), axis=0))

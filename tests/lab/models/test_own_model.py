@@ -364,7 +364,7 @@ def test_the_gamma_processs_short_cuts_agree_with_the_general_route(power, sprea
     general = Quantiles(process).life_gradient(20, 0.1)
     assert process.quantile_gradient(20, 0.1) == pytest.approx(general, rel=1e-6)
     batch = process.at(process.point()[None])
-    general = Quantiles(batch).with_life(900, 20, 0.1).gamma
+    general = Quantiles.with_life(batch.quantiles, 900, 20, 0.1).gamma
     assert batch.quantiles.with_life(900, 20, 0.1).gamma == pytest.approx(general, rel=1e-10)
     data = process.reduce(process.draw(np.random.default_rng(0), Sample.blank(PILOT), 5))
     assert process.estimator.estimate(data) == pytest.approx(

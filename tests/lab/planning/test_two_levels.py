@@ -100,7 +100,7 @@ def test_settings_are_round_and_keep_the_ends():
 
 def test_levels_that_meet_at_the_end_of_the_range_get_two_settings():
     """A stress that slows the wear can draw both free levels to the level of use."""
-    options = {"source": OVEN, "criterion": LIFE, "costs": COSTS, **HOT}
+    options = {"process": OVEN, "criterion": LIFE, "costs": COSTS, **HOT}
     kind, stages = Problem(**options).space(), (Stage(1, 2000.0),)
     met = Layout(np.inf, kind, np.array([18.0, 1]), stages, np.zeros((2, 1)))
     apart = with_round_levels(DesignLoss([OVEN], LIFE, np.ones(1)), met)
