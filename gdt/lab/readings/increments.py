@@ -23,6 +23,7 @@ from gdt.lab.readings.reversals import handle_reversals
 from gdt.lab.readings.series import DUST, Series, merge_repeats, read_numbers
 from gdt.lab.readings.start import set_start, settle_common_start
 from gdt.lab.readings.stress import check_steps
+from gdt.lab.readings.zeros import check_zeros
 
 
 def to_readings(cells: Series, noise: float | str | None) -> Readings:
@@ -30,6 +31,7 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
     series = read_numbers(cells)
     table, options = series.table, series.options
     options.noise = noise
+    check_zeros(series)
     if options.layout == "destructive":
         settle_common_start(series)
     else:

@@ -16,10 +16,6 @@ def handle_reversals(series: Series) -> None:
     """Refuse or drop readings that go back, unless noise explains them."""
     sign, options = series.sign, series.options
     back = np.flatnonzero(goes_back(sign * series.steps, sign * series.side))
-    if options.noise and _has_dropouts(series):
-        zeros = series.places(np.flatnonzero(series.level == 0))
-        cause = f"Readings of 0 stand far from all others: {zeros}"
-        series.notes.warn(cause, 'if they failed, give `missing="0"`.')
     if not back.size or (options.noise and options.reversals != "drop"):
         return
     if options.reversals == "refuse":
@@ -34,11 +30,9 @@ def handle_reversals(series: Series) -> None:
                 'if new units differ, give `noise="estimate"`, and `start="estimate"` unless their '
                 "mean is known.",
             )
-        zeros = 'if 0 marks a failed reading, give `missing="0"`; ' * _has_dropouts(series)
         raise NeedsNoise(
             cause,
-            zeros
-            + 'if the gauge is noisy, give `noise="estimate"`, which drops nothing. For slips, '
+            'if the gauge is noisy, give `noise="estimate"`, which drops nothing. For slips, '
             f"{'check `start=`, ' if from_start else ''}correct them, leave units out with "
             '`select=`, or give `reversals="drop"` to leave out as few readings as will do.',
         )
@@ -53,12 +47,6 @@ def handle_reversals(series: Series) -> None:
         f"{series.places(dropped, 10)}. If the gauge is noisy, that biases the fit."
     )
     series.keep(kept)
-
-
-def _has_dropouts(series: Series) -> bool:
-    """Say whether some readings are exactly 0, where all the others are far from it."""
-    zero, rest = series.level == 0, np.abs(series.level[series.level != 0])
-    return bool(np.any(zero & ~series.first) and rest.size and rest.min() > np.ptp(rest))
 
 
 def longest_rise(levels: Floats) -> Mask:
