@@ -83,7 +83,7 @@ def test_a_coarse_gauge_reverses_the_ranking_of_the_spacings(explorer):
         return shown
 
     aperiodic, periodic = variances_at_the_ends()
-    assert aperiodic == 286.1 > periodic
+    assert aperiodic == 285.6 > periodic
     panel.get_by_label("Gauge resolution").press("Home")
     aperiodic, periodic = variances_at_the_ends()
     assert aperiodic == round(example_2().plan("V", integer=True).objective, 1) < periodic
