@@ -141,7 +141,7 @@ class Report(Tabular):
         found = {
             **wording.as_keys(self.design),
             "time_unit": self.time_unit,
-            "dates": self.dates and [iso(day) for day in self.dates],
+            "dates": [iso(day) for day in self.dates or ()] or None,
             "objective": self.objective,
             "cost": self.cost,
             "cost_by_item": costs and costs.by_item(self.design),
