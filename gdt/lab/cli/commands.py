@@ -14,7 +14,6 @@ from gdt.lab.inference.diagnostics.anderson import quick_runs
 from gdt.lab.inference.intervals import finite_limits
 from gdt.lab.inference.result import Fit
 from gdt.lab.inference.simulation import simulate
-from gdt.lab.inference.summary import warnings
 from gdt.lab.inference.units import failures, on_file_clock
 from gdt.lab.models.stress import listed
 from gdt.lab.question import Question
@@ -42,16 +41,19 @@ def fit(asked: Question) -> Answer:
     level = asked.given("level")
     summary = fitted.summary(**life, **level)
     rows = [*summary.rows, ("Anderson-Darling", verdict), *_threshold(asked)]
-    rows.sort(key=lambda row: row[0] == "warning")
+    rows.sort(key=lambda row: row[0] == "also")
     keys = {**fitted.to_dict(**level), "anderson_darling": test, "life": None}
-    keys["warnings"] = list(warnings(fitted.estimation, asked.life))
+    trust = fitted.trust(**life)
+    keys |= trust.to_dict()
     if life:
         interval = fitted.quantile(**life, **level)
         low, high = finite_limits(interval)
         keys["life"] = {**life, "quantile": interval.estimate, "low": low, "high": high}
         keys["life"]["failures"] = failures(fitted.estimation, life["threshold"])
         keys["life"]["on_file_clock"] = on_file_clock(fitted.estimation, interval.estimate)
-    answer = _with_candidates(asked, Answer([Summary(summary.title, rows)], keys))
+    leading, rest = trust.parted(Summary(summary.title, rows))
+    answer = _with_candidates(asked, Answer([rest], keys))
+    answer.blocks.insert(0, leading)
     if path := asked.options.get("plot"):
         from gdt.lab.plots.fit import paths, probability
         from gdt.lab.plots.groups import life_against_stress
@@ -138,8 +140,10 @@ def _about_design(asked: Question, report: Report) -> Answer:
     )
     title = "Planning values" + (", fitted to the readings" if asked.fit else "")
     known = Summary(title, [("parameters", values), *_threshold(asked)])
-    answer = Answer([known, report], report.to_dict() if options["json"] else {})
+    leading, rest = report.trust.parted(report.tabulated())
+    answer = Answer([known, rest], report.to_dict() if options["json"] else {})
     answer = _with_candidates(asked, answer)
+    answer.blocks.insert(0, leading)
     if path := options.get("csv"):
         answer.files[path] = schedule_csv(report.design, options.get("labels"), process)
     if path := options.get("plot"):

@@ -12,11 +12,13 @@ from gdt.criteria import VOptimality
 from gdt.display import Summary, Tabular
 from gdt.errors import say
 from gdt.lab.inference import choice, summary
+from gdt.lab.inference.assessment import assess
 from gdt.lab.inference.diagnostics import anderson
 from gdt.lab.inference.diagnostics.checks import Check
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.intervals import Interval, finite_limits
 from gdt.lab.inference.profile import LIFE, life_if_any
+from gdt.lab.inference.trust import Trust
 from gdt.lab.models.gauge import gauges
 from gdt.lab.readings import Readings
 from gdt.likelihood import IntervalSums
@@ -126,8 +128,17 @@ class Fit(Tabular):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """What is wrong with the model for these data; each check is made at the 1% level."""
-        return summary.warnings(self.estimation, None)
+        """What is wrong with the model for these data, the gravest first; see also `trust`."""
+        return self.trust().warnings
+
+    def trust(
+        self, *, threshold: float | None = None, p: float = 0.1, fixed_level: bool = False
+    ) -> Trust:
+        """Return one line on how far the fit can be trusted, and its warnings, the gravest first.
+
+        Each test is made at the 1% level. With a `threshold`, the life is checked too.
+        """
+        return assess(self.estimation, life_if_any(threshold, p, fixed_level))
 
     def anderson_darling(self, *, runs: int = 2000, seed: int = 0) -> Check:
         """Test whether the increments follow the fitted gamma distributions.
@@ -186,7 +197,7 @@ class Fit(Tabular):
             "censored": self.censored,
             "resolution": self.resolution,
             "checks": {name: asdict(check) for name, check in self.checks.items()},
-            "warnings": list(self.warnings),
+            **self.trust().to_dict(),
         }
 
     def _title(self) -> str:

@@ -1,4 +1,4 @@
-"""A fit in words: its table, and its warnings."""
+"""A fit in words: the rows of its table."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ import numpy as np
 from gdt.criteria import VOptimality
 from gdt.design import stress_in_words
 from gdt.display import share
-from gdt.lab.inference import choice
+from gdt.lab.inference.assessment import assess
 from gdt.lab.inference.diagnostics import advice
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.intervals import Interval
 from gdt.lab.inference.profile import LIFE
-from gdt.lab.inference.units import failures, on_file_clock, unequal_starts
+from gdt.lab.inference.units import failures, on_file_clock
 from gdt.lab.models.gauge import gauges
 
 _MOST_FACTORS = 8
@@ -50,17 +50,7 @@ def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[
         ("increments", f"{fit.increments:,}"),
     ]
     found += gauges.in_a_fit(fit.model, fit.censored)
-    return found + [("warning", message) for message in warnings(fit, life)]
-
-
-def warnings(fit: Estimation, life: VOptimality | None) -> tuple[str, ...]:
-    """What is wrong with the model, and what other models and unequal starts make of the life."""
-    rivals = [*fit.candidates[1:], *map(fit.in_form, choice.rivals(fit, life is not None))]
-    return (
-        *advice.warnings(fit.checks, fit.model, fit.data, fit.interval),
-        *choice.advice(fit, [rival for rival in rivals if rival], life),
-        *unequal_starts(fit, life),
-    )
+    return assess(fit, life).around(found)
 
 
 def _in_words(interval: Interval, level: float) -> str:

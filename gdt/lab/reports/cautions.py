@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from gdt.design import Design
 from gdt.display import money, number, share
 from gdt.errors import NoOptimumError, say
-from gdt.lab.inference import summary
+from gdt.lab.inference.assessment import assess
 from gdt.lab.inference.result import Fit
 from gdt.lab.models.schedule import reading_count, schedules, shortest_wait
 from gdt.lab.models.special import on_grid
@@ -34,7 +34,7 @@ def about_running(problem: Problem, design: Design, source: Process | Fit) -> li
         found = found or _past_pilot(problem, design, pilot)
         found += _past_levels(design, pilot) + _gauge(problem, design, pilot.resolution)
     if isinstance(source, Fit):
-        found += [*_unseen(problem, source), *summary.warnings(source.estimation, problem.life)]
+        found += [*_unseen(problem, source), *assess(source.estimation, problem.life).warnings]
     return found
 
 

@@ -13,6 +13,7 @@ from gdt.criteria import fisher_information
 from gdt.design import Design
 from gdt.display import Tabular, money, number, share
 from gdt.errors import require, say, switch
+from gdt.lab.inference.trust import Trust, gravest_first
 from gdt.lab.models.gauge import gauges
 from gdt.lab.models.schedule import shortest_wait
 from gdt.lab.models.special import z_value
@@ -46,7 +47,7 @@ class Report(Tabular):
     compromise : Plan or None
         Where the plan cannot check its own link or path, the best that can.
     warnings : tuple of str
-        What to know before running the design.
+        What to know before running the design, the gravest first. A pilot's own are among them.
     """
 
     design: Design
@@ -56,6 +57,14 @@ class Report(Tabular):
     warnings: tuple[str, ...] = ()
     _problem: Problem
     _heading: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", gravest_first(self.warnings))
+
+    @property
+    def trust(self) -> Trust:
+        """One line on how far the report can be trusted, with its `warnings`."""
+        return Trust.of(self.warnings, "a plan is only as good as its planning values")
 
     @property
     def objective(self) -> float:
@@ -134,7 +143,7 @@ class Report(Tabular):
             found["other_schedule"] = self.other and self._plan_keys(self.other)
             found["periodic_is_safer"] = self._equal_is_safer()
             found["compromise"] = self.compromise and self._plan_keys(self.compromise)
-        return {**found, "warnings": list(self.warnings)}
+        return found | self.trust.to_dict()
 
     def _plan_keys(self, plan: Plan) -> dict[str, Any]:
         life = self._problem.life_of(plan.design)
@@ -181,7 +190,7 @@ class Report(Tabular):
         if self.compromise:
             details = wording.in_full(self.compromise.design)
             rows.append(("if compromise", f"{self._compared(self.compromise)}; {details}"))
-        return rows + [("warning", message) for message in self.warnings]
+        return self.trust.around(rows)
 
     def _equal_is_safer(self) -> bool:
         if not self.other or self.other.schedule != "periodic" or self.other.design.visits < 2:
