@@ -62,6 +62,10 @@ class Design(Tabular):
     def from_stages(
         cls, units: float, stages: Iterable[tuple[float, float]], stress: ArrayLike | None = None
     ) -> Design:
+        """From pairs (number of equal intervals, time they end at).
+
+        :meta private:
+        """
         kept = tuple((as_count(count), float(end)) for count, end in stages if count > 0)
         return cls(
             as_count(at_least("units", units, 1)), kept, (), _checked_stress(stress, len(kept))

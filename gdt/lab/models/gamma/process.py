@@ -159,9 +159,8 @@ class ExtendedGammaProcess(GammaParameters):
     def draw(self, rng: np.random.Generator, blank: Sample, runs: int) -> Sample:
         shapes = self.shape_and_log_mean(blank)[0]
         logs = log_gamma_draws(rng, shapes, (runs, shapes.size))
-        logs -= self._log_rates(rng, (runs, blank.first.size))[:, blank.unit] - self._log_size(
-            blank
-        )
+        log_rates = self._log_rates(rng, (runs, blank.first.size))[:, blank.unit]
+        logs -= log_rates - self._log_size(blank)
         return blank.filled(np.exp(logs), logs)
 
     def _entries(self, shape: Values, rows: Intervals) -> tuple[Values, ...]:
