@@ -31,6 +31,7 @@ parts:
     chapters:
       - file: book/planning/which_plan
       - file: book/planning/pilot_to_plan
+      - file: book/planning/requirement
       - file: book/planning/files
       - file: book/planning/fitting
       - file: book/planning/command_line

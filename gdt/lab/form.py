@@ -11,6 +11,7 @@ from io import BytesIO
 from typing import Any
 
 import gdt
+from gdt.display import Summary
 from gdt.errors import Argument, respell
 from gdt.lab.cli.flags import FLAGS, READING, name_of
 from gdt.lab.plots import fit as fit_plots
@@ -28,6 +29,7 @@ _Fields = dict[str, tuple[str, str]]
 _PARAMETERS: _Fields = {
     "alpha": ("Shape per unit of time", "0.03"),
     "gamma": ("Log of the drift", "-5.3"),
+    "life": ("Or lives: 10%=3000; 50%=4000", ""),
     "power": ("Power, if the path curves", ""),
     "unit_spread": ("Spread, if units differ", ""),
     "acceleration": ("Acceleration, if stressed", ""),
@@ -51,6 +53,8 @@ _PLAN: _Fields = {
     "min_interval": ("Shortest interval", "24"),
     "quantile": ("Share failed at the life", "0.1"),
     "level": ("Confidence", "0.95"),
+    "require": ("Life to demonstrate, if any", ""),
+    "chance": ("Chance to pass, not a budget", ""),
     "criterion": ("Criterion", "V"),
     "schedule": ("Schedule", "aperiodic"),
     "max_units": ("Chamber places, if limited", ""),
@@ -72,6 +76,8 @@ _KIND: _Fields = {
     "destructive": ("A reading breaks the unit", ""),
     "compromise": ("Add a middle time and level", ""),
 }
+# A field that is filled in takes the place of these, which are then greyed out.
+_REPLACES = {"life": ("alpha", "gamma"), "chance": ("budget",)}
 _HINTS = (
     "The link is arrhenius (for °C), power or exponential.<br>"
     "With one chamber, the stress is stepped up during the test.<br>"
@@ -134,6 +140,8 @@ class Planner:
             fields = _READING | _FILE | _PLAN | _KIND
         for name, (_, first) in fields.items():
             field = self.fields[name]
+            if field.disabled or (name == "threshold" and "life" in options and not field.value):
+                continue
             try:
                 if isinstance(field.value, bool):
                     options[name] = field.value
@@ -150,9 +158,18 @@ class Planner:
     def answer(self) -> str:
         """Return the plan, its plots and its schedule as HTML, for the form as it stands."""
         asked = self._question()
+        if (verdict := asked.demonstration) and not verdict.fit:
+            return verdict._repr_html_() + _message("No plan", "A plan needs a pilot that wears.")
         problem, fit = asked.problem(), asked.fit
-        report = gdt.plan_test(**problem)
-        budgets = [asked.options["budget"] * multiple for multiple in (0.5, 1, 2, 4)]
+        try:
+            goal = asked.given("chance")
+            report = gdt.cheapest_plan(**problem, **goal) if goal else gdt.plan_test(**problem)
+        except gdt.NoOptimumError as error:
+            if not verdict:
+                raise
+            return verdict._repr_html_() + _message("No plan", respell(error, _as_field))
+        budget = asked.options.get("budget", report.cost)
+        budgets = [budget * multiple for multiple in (0.5, 1, 2, 4)]
         plots = {
             "The inspections on the expected path of wear": report.plot,
             "Precision against budget": gdt.precision_curve(**problem, budgets=budgets).plot,
@@ -173,6 +190,9 @@ class Planner:
         sheet = _data_address("text/csv", report.sheet())
         return "".join(
             [
+                Summary("The file's own verdict", verdict.verdict())._repr_html_()
+                if verdict
+                else "",
                 report._repr_html_(),
                 f'<p><a download="schedule.csv" href="{sheet}">Download the schedule</a></p>',
                 *(_picture(draw, alt) for alt, draw in plots.items()),
@@ -182,6 +202,9 @@ class Planner:
 
     def _clear(self, change: object) -> None:
         self.result.value = ""
+        for name, others in _REPLACES.items():
+            for other in others:
+                self.fields[other].disabled = bool(self.fields[name].value.strip())
 
     def _show_answer(self, button: object) -> None:
         self.result.value = "Planning…"

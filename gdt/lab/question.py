@@ -15,11 +15,13 @@ from gdt.costs import Costs
 from gdt.criteria import AOptimality, Criterion, DOptimality, VOptimality
 from gdt.design import Design
 from gdt.errors import bad, probability
+from gdt.lab.inference.demonstration import Demonstration, demonstrate
 from gdt.lab.inference.fitting import fit
 from gdt.lab.inference.profile import life_if_any
 from gdt.lab.inference.result import Fit
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.process import ExtendedGammaProcess
+from gdt.lab.planning.lives import Lives
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import OnAverage, WorstCase
 from gdt.lab.readings import Readings
@@ -27,6 +29,8 @@ from gdt.lab.readings.read import read_readings
 from gdt.lab.reports.pilot import breaks_units, worst_case_of
 from gdt.process import GammaProcess
 from gdt.progress import working
+
+_FITTING = "path", "units_differ", "resolution", "model", "link", "use", "stress_on"
 
 
 class Question:
@@ -46,6 +50,7 @@ class Question:
         if "file" not in self.options:
             return None
         options = self.given(*signature(read_readings).parameters)
+        options["allow_no_wear"] = "require" in self.options
         if "model" in self.options:
             options.setdefault("noise", "auto")
         return read_readings(self.options["file"], **options)
@@ -53,13 +58,23 @@ class Question:
     @cached_property
     def fit(self) -> Fit | None:
         """The fit to those readings."""
-        options = self.given(
-            "path", "units_differ", "resolution", "model", "link", "use", "stress_on"
-        )
         if not self.readings:
             return None
+        if not self.readings.increments.any():
+            raise ValueError("No reading changes with time; a plan needs a pilot that shows wear.")
         self._refuse_early(self.readings)
-        return fit(self.readings, warn=False, **options)
+        return fit(self.readings, warn=False, **self.given(*_FITTING))
+
+    @cached_property
+    def demonstration(self) -> Demonstration | None:
+        """The readings' verdict on any requirement. They need not be enough for a fit."""
+        if "require" not in self.options or not self.readings:
+            return None
+        asked = self.given("require", "threshold", "fails_at", "level", *_FITTING)
+        found = demonstrate(self.readings, p=self.options.get("quantile", 0.1), **asked)
+        if found.fit:
+            self.fit = found.fit
+        return found
 
     def _refuse_early(self, readings: Readings) -> None:
         """Make the refusals that need no fit, which may take seconds."""
@@ -71,7 +86,7 @@ class Question:
         if (costs := self.costs) and "min_interval" in self.options:
             limits = self.given("min_interval", "max_units", "max_duration", "time_step")
             problem = plan.Problem(process=None, criterion=DOptimality(), costs=costs, **limits)
-            if "budget" in self.options and "precision" not in self.options:
+            if "budget" in self.options and not self.given("precision", "chance"):
                 problem.affordable(costs)
 
     @cached_property
@@ -79,6 +94,19 @@ class Question:
         """The planning values: fitted, or as typed."""
         if self.fit:
             return self.fit.process
+        if self.lives and self.life:
+            return self.lives.process(self.life.threshold)
+        return ExtendedGammaProcess(**self._typed_values())
+
+    @cached_property
+    def lives(self) -> Lives | None:
+        """The two lives that stand in for α and γ, if they were given."""
+        if "life" not in self.options:
+            return None
+        pairs = self.options["life"]  # a share that is given twice counts as none
+        return Lives(dict(pairs) if len(pairs) == 2 else {}, **self._typed_values())
+
+    def _typed_values(self) -> dict[str, Any]:
         if self.options.get("noise") == "estimate":
             raise bad("noise", "estimate", "its standard deviation, or a file of readings")
         values = self.given(*signature(GammaProcess).parameters)
@@ -86,7 +114,7 @@ class Question:
             values.pop("start", None)
         if "start_guess" in self.options:
             values["start"] = self.options["start_guess"]
-        return ExtendedGammaProcess(**values)
+        return values
 
     @cached_property
     def life(self) -> VOptimality | None:
@@ -99,6 +127,8 @@ class Question:
             level_itself = start * float(level[:-1]) / 100 if isinstance(level, str) else level
             if not (threshold := abs(level_itself - start)):
                 raise bad("fails_at", level, "the level at failure, not the start itself")
+        elif threshold is None and "life" in self.options:
+            threshold = 1.0  # wear is counted in units of it
         return life_if_any(threshold, self.options.get("quantile", 0.1), isinstance(level, float))
 
     @property
@@ -139,7 +169,7 @@ class Question:
     def problem(self) -> dict[str, Any]:
         """The arguments that every planning function takes."""
         return self.given(*(each.name for each in fields(Problem))) | {
-            "source": self.fit or self.process,
+            "source": self.fit or self.lives or self.process,
             "criterion": self.criterion,
             "costs": self.costs,
             "life": self.life,

@@ -34,6 +34,12 @@ class Answer:
 
 def fit(asked: Question) -> Answer:
     """Fit the file, and report the estimates, the lifetime and the checks."""
+    if (shown := asked.demonstration) and not shown.fit:
+        keys = {"life": None, "requirement": shown.to_dict(), **shown.trust.to_dict()}
+        keys["time_unit"] = asked.readings and asked.readings.time_unit
+        if "plot" in asked.options:
+            raise ValueError(say("There is too little wear for a fit to draw; leave out `plot`."))
+        return Answer(list(shown.trust.parted(shown.tabulated())), keys)
     fitted, life = asked.fit, asdict(asked.life) if asked.life else {}
     assert fitted is not None
     test, verdict = _anderson_darling(fitted, asked.options.get("seed", 0))
@@ -53,6 +59,9 @@ def fit(asked: Question) -> Answer:
     leading, rest = trust.parted(Summary(summary.title, rows))
     answer = _with_candidates(asked, Answer([rest], keys))
     answer.blocks.insert(0, leading)
+    answer.keys["requirement"] = shown and shown.to_dict()
+    if shown:
+        answer.blocks.append(Summary("Requirement", shown.verdict()))
     if path := asked.options.get("plot"):
         from gdt.lab.plots.fit import paths, probability
         from gdt.lab.plots.groups import life_against_stress
@@ -91,17 +100,18 @@ def _anderson_darling(fitted: Fit, seed: int) -> tuple[dict[str, Any] | None, st
 
 
 def plan(asked: Question) -> Answer:
-    """Find the best plan for the budget, or the cheapest for the precision."""
-    problem, precision = asked.problem(), asked.options.get("precision")
-    if precision is None:
+    """Find the best plan for the budget, or the cheapest for the precision or the chance."""
+    problem, goal = asked.problem(), asked.given("precision", "chance")
+    if not goal:
         report = answers.plan_test(**problem)
     else:
-        report = answers.cheapest_plan(**problem, precision=precision)
+        report = answers.cheapest_plan(**problem, **goal)
         cost = problem["costs"].of(report.design)
         if cost > (budget := asked.options.get("budget", cost)):
-            fault = f"A precision of {share(precision)} costs {money(cost)}, over the budget"
+            ((name, wanted),) = goal.items()
+            fault = f"A {name} of {share(wanted)} costs {money(cost)}, over the budget"
             raise NoOptimumError(
-                say(f"{fault} of {money(budget)}; raise it, or leave out `precision=`.")
+                say(f"{fault} of {money(budget)}; raise it, or leave out `{name}=`.")
             )
         problem["costs"] = replace(problem["costs"], budget=cost)
     answer = _about_design(asked, report)
@@ -128,6 +138,8 @@ def _shown(value: float | str) -> str:
 
 def _threshold(asked: Question) -> list[tuple[str, str]]:
     life = asked.life
+    if life and not asked.given("threshold", "fails_at"):
+        return [("threshold", "1, so wear, noise and resolution are shares of the threshold")]
     return [("threshold", f"wear of {life.threshold:.6g} from the start")] if life else []
 
 
@@ -138,6 +150,7 @@ def _about_design(asked: Question, report: Report) -> Answer:
         f"{name} {' and '.join(map(_shown, listed(x)))}" for name, x in given.items()
     )
     title = "Planning values" + (", fitted to the readings" if asked.fit else "")
+    title += ", from the two lives" if asked.lives else ""
     unit = calendar.unit_row(report.time_unit)
     known = Summary(title, [("parameters", values), *_threshold(asked), unit])
     leading, rest = report.trust.parted(report.tabulated())

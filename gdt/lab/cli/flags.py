@@ -8,6 +8,7 @@ from gdt.lab.cli.values import (
     fraction,
     integer,
     level,
+    life,
     noise,
     number,
     numbers,
@@ -22,6 +23,7 @@ _EACH = {"action": "append"}  # may be repeated, as once for each stress
 PARAMETERS: Group = "planning values, in place of a file", {
     "--alpha": takes("A", number, "the shape gained in one unit of time"),
     "--gamma": takes("G", number, "the logarithm of the mean wear in one unit of time"),
+    "--life": takes("P=T", life, "twice, in place of those: a life, as in 10%%=3000", **_EACH),
     "--power": takes("B", number, "the power of time, for a curved path"),
     "--unit-spread": takes("S", fraction, "how much the units' rates differ, as in 0.2 or 20%%"),
     "--acceleration": takes("C", number, "a stress's coefficient; eV for arrhenius", **_EACH),
@@ -41,6 +43,7 @@ MODEL: Group = "the model and the lifetime", {
     "--fails-at": takes("LEVEL", level, "the reading at which a unit fails, or 80%% of the start"),
     "--quantile": takes("P", fraction, "the share failed by the life of interest (default: 0.1)"),
     "--time-unit": takes("UNIT", str, "that of all times, such as hours (default: the file's)"),
+    "--require": takes("LIFE", number, "ask whether the life of interest is at least this"),
     "--level": takes("L", fraction, "the confidence of intervals and precisions (default: 0.95)"),
 }  # fmt: skip
 
@@ -78,6 +81,7 @@ UNSURE: Group = "unsure parameters", {
 
 BUDGETS: Group = "what precision costs", {
     "--precision": takes("P", fraction, "find the cheapest plan within +/- P, as in 0.1 or 10%%"),
+    "--chance": takes("P", fraction, "find the cheapest plan with this chance to pass --require"),
     "--curve": switch("list the precision for budgets from a quarter to four times this one"),
     "--budgets": takes("B1,B2,...", numbers, "list the precision for these budgets"),
     "--curve-plot": takes("FILE", str, "save the curve as .png, .svg or .pdf"),

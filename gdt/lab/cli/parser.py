@@ -21,9 +21,11 @@ SUMMARIES = {
 }
 USAGES = {
     "fit": "gdt fit FILE [options]",
-    "plan": "gdt plan (FILE | --alpha A --gamma G) (--budget B | --precision P)\n"
+    "plan": "gdt plan (FILE | --life P=T --life P=T | --alpha A --gamma G)\n"
+    "         (--budget B | --precision P | --require LIFE --chance P)\n"
     "         --unit-cost X --inspection-cost X --time-cost X --min-interval DT [options]",
-    "evaluate": "gdt evaluate (FILE | --alpha A --gamma G) --units N --times T1,T2,... [options]",
+    "evaluate": "gdt evaluate (FILE | --life P=T --life P=T | --alpha A --gamma G)\n"
+    "         --units N --times T1,T2,... [options]",
 }
 _LISTS = "join a list with commas and no spaces"
 EXAMPLES = {
@@ -35,6 +37,7 @@ EXAMPLES = {
     ],
     "plan": [
         f"gdt plan pilot.csv --fails-at 80 --budget 6000 --csv schedule.csv \\\n      {_PRICED}",
+        f"gdt plan --life 10%=3000 --life 50%=4000 --require 2500 --chance 90% \\\n      {_PRICED}",
         f"gdt plan --alpha 0.03 --gamma -5.3 --threshold 20 --precision 10% \\\n      {_PRICED}",
     ],
     "evaluate": [
@@ -141,11 +144,16 @@ def _check(arguments: argparse.Namespace) -> None:
     apart(["--threshold"], ["--fails-at"])
     apart(["--on-average"], ["--worst-case", *RANGES])
     of_life = ["--quantile", "--precision", "--curve", "--budgets", "--curve-plot"]
-    need_any(of_life, "--threshold", "--fails-at")
+    if not given("--life"):  # lives need no threshold: wear is counted in units of it
+        need_any([*of_life, "--require"], "--threshold", "--fails-at")
+    need_any(["--chance"], "--require")
+    apart(["--chance"], ["--precision"])
+    apart(["--life"], ["--alpha", "--gamma", "--alpha-range", "--gamma-range"])
     need_any(["--labels"], "--csv")
     need_any(["--rounded"], "--simulate")
     need_any(["--rounded"], "--resolution")
-    if getattr(arguments, "criterion", None) == "V" and not given("--threshold", "--fails-at"):
+    has_life = given("--threshold", "--fails-at", "--life")
+    if getattr(arguments, "criterion", None) == "V" and not has_life:
         raise UsageError("--criterion V needs --threshold or --fails-at")
 
     if arguments.file is not None:
@@ -161,7 +169,8 @@ def _check(arguments: argparse.Namespace) -> None:
             instead = f"; {fitted_by[typed[0]]} fits it" if typed[0] in fitted_by else ""
             raise UsageError(f"Give FILE or {typed[0]}, not both{instead}")
     else:
-        need("Without a FILE of pilot readings, this", "--alpha", "--gamma")
+        if not given("--life"):
+            need("Without a FILE of pilot readings or two of --life, this", "--alpha", "--gamma")
         of_file = [flag for flag in READING[1] if flag != "--start"]
         if idle := given(
             *of_file, "--model", "--on-average", *([] if given(*RANGES) else ["--worst-case"])
@@ -189,7 +198,7 @@ def _check(arguments: argparse.Namespace) -> None:
     need_any(["--step-at"], "--stress-levels")
     apart(["--step-at"], ["--destructive"])
     if arguments.command == "plan":
-        budget = [] if given("--precision") else ["--budget"]
+        budget = [] if given("--precision", "--chance") else ["--budget"]
         need("A plan", *budget, *PRICES, "--min-interval")
     if arguments.command == "evaluate":
         need("A design", "--units", "--times")

@@ -56,6 +56,14 @@ def level(text: str) -> float | str:
     return f"{number(text[:-1]):.15g}%" if text.endswith("%") else number(text)
 
 
+def life(text: str) -> tuple[float, float]:
+    """Read "10%=3000": a share of the units, and the time by which it has failed."""
+    share, equals, time = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} is not a share and a time; write it like 10%=3000")
+    return fraction(share.strip()), number(time)
+
+
 def noise(text: str) -> float | str:
     """Read a standard deviation, or "estimate"."""
     return "estimate" if text.lower() == "estimate" else number(text)

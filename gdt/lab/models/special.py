@@ -9,6 +9,7 @@ import numpy as np
 import scipy  # loads a slow submodule only when it is first used
 from scipy.special import erfinv
 
+from gdt.errors import bad, probability
 from gdt.special import Values, stirling_gap
 
 LARGEST_SQUARED = 1e154  # the square of a larger number overflows
@@ -48,3 +49,10 @@ def z_value(level: float) -> float:
 def on_grid(values: Values, step: float, slack: float = 1e-3) -> bool:
     """Whether each value is a whole number of steps, to within `slack` of a step."""
     return bool(np.abs((values / step + 0.5) % 1 - 0.5).max() < slack)
+
+
+def one_sided(level: float) -> float:
+    """Refuse a confidence at which a lower bound would lie above the estimate."""
+    if probability("level", level) <= 0.5:
+        raise bad("level", level, "more than 0.5 for a requirement, such as 0.9")
+    return level

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 from scipy.optimize import brentq
 
+from gdt.design import Design
 from gdt.display import money, share
 from gdt.errors import NoOptimumError, say
 from gdt.lab.planning.problem import Problem
@@ -20,8 +23,31 @@ _LONGEST_STEP = 3.0  # in the log of the budget
 _UNSEEN = 30.0  # the shortfall of a test that sees nothing
 
 
-def least_budget(problem: Problem, wanted: float) -> Plan:
-    """The cheapest plan with this precision. Its budget is its cost."""
+class Goal(NamedTuple):
+    """What a design must reach: the log of how far it falls short, and words for falling short."""
+
+    shortfall: Callable[[Design], float]
+    out_of_reach: Callable[[Design], str]
+
+    @classmethod
+    def of_precision(cls, problem: Problem, wanted: float) -> Goal:
+        """A margin of error, as a share of the life."""
+
+        def precision(design: Design) -> float:
+            life = problem.life_of(design)
+            assert life is not None
+            return life.precision
+
+        def out_of_reach(design: Design) -> str:
+            best = f"the best gives ±{share(precision(design))}"
+            remedy = "Settle for that, or raise `max_units` or `max_duration`"
+            return say(f"No plan reaches ±{share(wanted)}: {best}. {remedy}.")
+
+        return cls(lambda design: math.log(precision(design) / wanted), out_of_reach)
+
+
+def least_budget(problem: Problem, goal: Goal) -> Plan:
+    """The cheapest plan that reaches the goal. Its budget is its cost."""
     costs, (n, m) = problem.prices, (need.least for need in problem.needs)
     least = n * (costs.unit + m * costs.inspection) + m * costs.time * problem.shortest
     least += m * costs.visit + costs.chamber
@@ -42,12 +68,11 @@ def least_budget(problem: Problem, wanted: float) -> Plan:
                 if small and log_budget < math.log(least) + _UNSEEN:
                     return _UNSEEN
                 raise
-        life, tried[log_budget] = problem.life_of(plan.design), plan
-        assert life is not None
-        return math.log(life.precision / wanted)
+        tried[log_budget] = plan
+        return goal.shortfall(plan.design)
 
     # Precision goes about as 1/budget. Step that far, and ever further, until it changes sides.
-    near, boldness = math.log(_first_guess(problem, wanted, space.plain) or least), 1.0
+    near, boldness = math.log(_first_guess(problem, goal, space.plain) or least), 1.0
     while True:
         gap = shortfall(near)
         step = math.copysign(min(boldness * max(abs(gap), 1e-3), _LONGEST_STEP), gap or -1)
@@ -55,9 +80,7 @@ def least_budget(problem: Problem, wanted: float) -> Plan:
         if far == near or (shortfall(far) > 0) != (gap > 0):
             break
         if step == _LONGEST_STEP and far in tried and gap - shortfall(far) < min(gap / 100, 1e-4):
-            best = f"the best gives ±{share(wanted * math.exp(shortfall(far)))}"
-            remedy = "Settle for that, or raise `max_units` or `max_duration`"
-            raise NoOptimumError(say(f"No plan reaches ±{share(wanted)}: {best}. {remedy}."))
+            raise NoOptimumError(goal.out_of_reach(tried[far].design))
         near, boldness = far, 2 * boldness
     if far != near:
         # Brent's method ends with a budget on each side of the root, so one of them is enough.
@@ -67,11 +90,11 @@ def least_budget(problem: Problem, wanted: float) -> Plan:
     return replace(plan, costs=replace(costs, budget=plan.cost))
 
 
-def _first_guess(problem: Problem, wanted: float, plain: bool) -> float | None:
+def _first_guess(problem: Problem, goal: Goal, plain: bool) -> float | None:
     """The answer to a problem that is much quicker to solve, if there is one."""
     with suppress(NoOptimumError):
         if problem.uncertainty:
-            return least_budget(problem.but(uncertainty=None), wanted).cost
+            return least_budget(problem.but(uncertainty=None), goal).cost
         if problem.schedule == "aperiodic" and plain and not problem.model.design_rules.stationary:
-            return least_budget(problem.but(schedule="periodic"), wanted).cost
+            return least_budget(problem.but(schedule="periodic"), goal).cost
     return None

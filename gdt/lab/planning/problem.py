@@ -18,6 +18,7 @@ from gdt.design import Design
 from gdt.errors import (
     NoOptimumError,
     bad,
+    positive,
     probability,
     require,
     require_among,
@@ -28,11 +29,12 @@ from gdt.lab.models.base import Model
 from gdt.lab.models.design_rules import Minimum
 from gdt.lab.models.gamma.process import as_model
 from gdt.lab.models.gauge.gauges import checked_resolution, through_gauge
+from gdt.lab.models.special import one_sided
 from gdt.lab.planning import dates
 from gdt.lab.planning.margin import Life
 from gdt.lab.planning.search.destructive import DestructiveSpace, one_inspection_each
 from gdt.lab.planning.search.layout import DesignSpace, StressRange
-from gdt.lab.planning.uncertainty import OnAverage, WorstCase
+from gdt.lab.planning.uncertainty import EitherScatter, OnAverage, WorstCase
 from gdt.lab.times import checked_unit
 from gdt.theorems.constraints import Constraints, round_down
 
@@ -46,11 +48,12 @@ class Problem(plan.Problem):
 
     process: Model
     resolution: float | None = None
-    uncertainty: OnAverage | WorstCase | None = None
+    uncertainty: OnAverage | WorstCase | EitherScatter | None = None
     stress_range: Any = None
     max_chambers: int | None = None
     destructive: bool | None = None
     compromise: bool = False
+    require: float | None = None
     life: VOptimality | None = None
     level: float = 0.95
     time_unit: str | None = None
@@ -60,7 +63,7 @@ class Problem(plan.Problem):
     def __post_init__(self) -> None:
         super().__post_init__()
         require("life", self.life, (VOptimality, type(None)), A_LIFE)
-        unsure = OnAverage, WorstCase, type(None)
+        unsure = OnAverage, WorstCase, EitherScatter, type(None)
         require("uncertainty", self.uncertainty, unsure, "gdt.OnAverage or gdt.WorstCase")
         process = as_model(self.process)
         destructive = process.start_unknown if self.destructive is None else self.destructive
@@ -80,6 +83,18 @@ class Problem(plan.Problem):
         vars(self).update(resolution=checked_resolution(self.resolution))
         if self.life is None and isinstance(self.criterion, VOptimality):
             vars(self).update(life=self.criterion)
+        if self.require is not None:
+            vars(self).update(require=positive("require", self.require))
+            one_sided(self.level)
+            if self.life is None:
+                raise ValueError(say("`require` is a life; give a `threshold`, as criterion V."))
+
+    @cached_property
+    def alternatives(self) -> list[Model]:
+        """The planning values: one process, or each that two lives leave open."""
+        if isinstance(self.uncertainty, EitherScatter):
+            return self.uncertainty.processes(self.process)
+        return [self.process]
 
     @cached_property
     def model(self) -> Model:
@@ -181,6 +196,13 @@ class Problem(plan.Problem):
             changes["costs"] = replace(self.prices, budget=budget)
         return replace(self, **changes)
 
+    def by_margin(self) -> Problem:
+        """The problem for a test that must be precise enough, whatever two lives leave open."""
+        unsure = self.uncertainty
+        if not isinstance(unsure, EitherScatter) or unsure.ranges or self.criterion != self.life:
+            return self
+        return self.but(uncertainty=replace(unsure, by_margin=True))
+
     def other_schedule(self) -> Problem | None:
         """The rival to set beside its plan. Equal intervals are none, where units are broken."""
         if self.schedule == "periodic":
@@ -198,13 +220,22 @@ class Problem(plan.Problem):
         return dates.dates_of(times, self.begin, self.time_unit)
 
     def value(self, design: Design) -> float:
-        """The criterion's value φ for a design."""
+        """The criterion's value φ for a design. From two lives, a variance is the worst case's."""
+        if self.alternatives[1:] and self.criterion == self.life and (life := self.life_of(design)):
+            return life.standard_error**2
         return self.criterion.value(self.process, design, self.resolution)
 
     def life_of(self, design: Design) -> Life | None:
         """What a design tells of the lifetime, if there is a threshold."""
-        return (
-            Life.of(self.process, self.life, design, self.resolution, self.level)
-            if self.life
-            else None
-        )
+        if not self.life:
+            return None
+        processes = self.alternatives
+        lives = [Life.of(x, self.life, design, self.resolution, self.level) for x in processes]
+        widest = max(lives, key=lambda life: life.precision)
+        error = widest.standard_error * (lives[0].quantile / widest.quantile)
+        return replace(lives[0], standard_error=error)
+
+    def lives_of(self, design: Design) -> list[tuple[Model, Life]]:
+        """The same for each of the `alternatives`, beside its model as the gauge sees it."""
+        each = [self.but(process=x, uncertainty=None) for x in self.alternatives]
+        return [(one.model, life) for one in each if (life := one.life_of(design))]

@@ -18,6 +18,7 @@ from gdt.lab.planning.search.loss import DesignLoss
 from gdt.lab.planning.search.moves import MOST_PLACED
 from gdt.lab.planning.spread_objective import SpreadObjective
 from gdt.lab.planning.two_levels import best_two_levels
+from gdt.lab.planning.uncertainty import EitherScatter
 from gdt.plan import Plan, too_few
 from gdt.process import is_the_papers
 from gdt.progress import working
@@ -67,6 +68,12 @@ def solve(problem: Problem, earlier: Earlier | None = None) -> Plan:
     worst = None
     if problem.uncertainty is None:
         found = best_for(problem.model)
+    elif isinstance(problem.uncertainty, EitherScatter) and problem.uncertainty.by_margin:
+        models = [model.design_rules.approximate() for model in problem.cases[0]]
+        life = problem.life
+        assert life is not None
+        squares = np.array([model.quantile(life.threshold, life.p) ** 2 for model in models])
+        found = judged(problem.model, search(DesignLoss(models, criterion, None, squares), None))
     else:
         # The cases only steer the search, so they are all judged as it judges them.
         models, weights = (
@@ -82,6 +89,8 @@ def solve(problem: Problem, earlier: Earlier | None = None) -> Plan:
             values = [criterion.value(model, found.design) for model in models]
             worst = min(float((best / values).min()), 1.0)
 
+    if problem.alternatives[1:]:
+        found = found._replace(objective=problem.value(found.design))
     warnings = _warnings(problem.model, found.design)
     return problem.plan(
         found, worst_efficiency=worst, resolution=problem.resolution, warnings=warnings

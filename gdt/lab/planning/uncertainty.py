@@ -187,6 +187,40 @@ class WorstCase:
         return [process.moved_to(np.array(point)) for point in points], None
 
 
+@dataclass(frozen=True, kw_only=True)
+class EitherScatter:
+    """The worst case over processes that have the same two lives, but not the same scatter.
+
+    Attributes
+    ----------
+    cases
+        The values in which they differ. The first has the most parameters.
+    ranges
+        Those of any other unsure parameters.
+    by_margin
+        Whether the worst is the widest margin of error, and not the lowest efficiency.
+    """
+
+    cases: tuple[dict[str, Any], ...]
+    ranges: WorstCase | None = None
+    by_margin: bool = False
+
+    def __post_init__(self) -> None:
+        wanted = "gdt.WorstCase, as lives have no covariance"
+        require("uncertainty", self.ranges, (WorstCase, type(None)), wanted)
+
+    def processes(self, process: Model) -> list[Model]:
+        """One for each case."""
+        return [process.but(**values) for values in self.cases]
+
+    def scenarios(self, process: Model) -> tuple[list[Model], np.ndarray | None]:
+        """The processes over any ranges, and None for their weights."""
+        found = self.processes(process)
+        if self.ranges:
+            found = [each for case in found for each in self.ranges.scenarios(case)[0]]
+        return found, None
+
+
 def _checked(name: str, ends: Any, check: Callable[[str, object], float] = finite) -> Range:
     """A range whose ends pass the check, and are in order."""
     if numbers(name, ends).shape != (2,):

@@ -40,7 +40,7 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
         merge_repeats(series)
     set_start(series)
     refuse_burn_in(series)
-    if not (steps := series.steps).any():
+    if not (steps := series.steps).any() and not options.allow_no_wear:
         raise ReadingsError("No reading changes with time; give readings of units that wear.")
     lean = steps.sum() if options.noise else np.sign(steps).sum() or steps.sum()
     sign = series.sign = series.sign or (1 if lean >= 0 else -1)
@@ -56,8 +56,9 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
         resolution = shown_resolution(series.raw, np.abs(np.diff(series.raw)))
     elif resolution:
         increments = np.round(increments / resolution) * resolution
-    _refuse_noise_free(series, owner, increments, resolution)
-    _warn_of_false_units(series, owner, increments, resolution)
+    if increments.any() or not options.allow_no_wear:
+        _refuse_noise_free(series, owner, increments, resolution)
+        _warn_of_false_units(series, owner, increments, resolution)
     _note_limits(series)
     ties = later[(increments == 0) & (series.side[later] == 0)]
     if ties.size and not options.noise:

@@ -83,6 +83,7 @@ class Options:
     start_time: Any
     replaced_at: tuple[str, ...]
     noise: float | str | None
+    allow_no_wear: bool
 
     def __post_init__(self) -> None:
         self.where, self.stress = _conditions(self.where), tuple(several(self.stress))
@@ -102,6 +103,7 @@ class Options:
         if self.time_unit in SECONDS_IN:
             self.date_unit = self.time_unit
         self.pool = switch("pool", self.pool)
+        self.allow_no_wear = switch("allow_no_wear", self.allow_no_wear)
         if not among(self.encoding, None, False):
             require("encoding", self.encoding, str, 'its name, such as "cp1252"')
         if not isinstance(self.header_row, Integral | None):

@@ -49,6 +49,7 @@ def read_readings(
     start_time: float | str | date | None = None,
     replaced_at: float | str | date | Iterable[float | str | date] | None = None,
     noise: float | str | None = None,
+    allow_no_wear: bool = False,
 ) -> Readings:
     """Read a degradation test from CSV, TSV, text, xlsx, xls, ods or a DataFrame.
 
@@ -111,6 +112,8 @@ def read_readings(
         The gauge is noisy: keep readings that go back, and repeated ones. `gdt.fit` then estimates
         the noise's standard deviation, or uses the one given. "auto" is "estimate" if the readings
         cannot be used without noise, and otherwise none.
+    allow_no_wear : bool
+        Accept readings that never change. They cannot be fitted, but `gdt.demonstrate` takes them.
 
     Returns
     -------

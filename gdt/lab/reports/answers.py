@@ -11,23 +11,21 @@ from gdt.criteria import Criterion, VOptimality
 from gdt.design import Design, require_design
 from gdt.display import share
 from gdt.errors import NoOptimumError, bad, positive, say
-from gdt.lab.inference.result import Fit
 from gdt.lab.models.schedule import shortest_wait
-from gdt.lab.planning.cheapest import least_budget
+from gdt.lab.planning.cheapest import Goal, least_budget
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
 from gdt.lab.planning.uncertainty import OnAverage, WorstCase
-from gdt.lab.reports import cautions, wording
-from gdt.lab.reports.pilot import problem_around, problem_from
+from gdt.lab.reports import cautions, requirement, wording
+from gdt.lab.reports.pilot import Source, problem_around, problem_from
 from gdt.lab.reports.report import Report
 from gdt.plan import Plan
-from gdt.process import Process
 from gdt.progress import working
 
 
 @working("Best plan")
 def plan_test(
-    source: Process | Fit,
+    source: Source,
     criterion: Criterion,
     costs: Costs,
     *,
@@ -44,6 +42,7 @@ def plan_test(
     max_chambers: int | None = None,
     destructive: bool | None = None,
     compromise: bool = False,
+    require: float | None = None,
     time_unit: str | None = None,
     begin: str | date | None = None,
 ) -> Report:
@@ -51,7 +50,7 @@ def plan_test(
 
     Parameters
     ----------
-    source : GammaProcess or Fit
+    source : GammaProcess, Fit or Lives
         The planning values. A fit brings its warnings, and the resolution of its readings is
         checked against the plan.
     criterion, costs, min_interval, schedule, max_units, max_duration, resolution, uncertainty
@@ -59,6 +58,8 @@ def plan_test(
         As in `optimal_plan`.
     life : VOptimality, optional
         The lifetime quantile to report on, where the criterion is D or A.
+    require : float, optional
+        A life that the test is to show the quantile to reach. The report then has a `chance`.
     level : float
         The confidence at which the precision is stated.
     time_unit : str, optional
@@ -76,6 +77,7 @@ def plan_test(
     (18, '6.8%')
     """
     problem = problem_from(**locals())
+    problem = problem.by_margin() if require else problem
     return _report_on(
         source, problem, solve(problem), f"{criterion.name}-optimal {wording.kind(problem)} plan"
     )
@@ -83,11 +85,12 @@ def plan_test(
 
 @working("Cheapest plan")
 def cheapest_plan(
-    source: Process | Fit,
+    source: Source,
     criterion: Criterion,
     costs: Costs,
     *,
-    precision: float,
+    precision: float | None = None,
+    chance: float | None = None,
     min_interval: float,
     **options: Any,
 ) -> Report:
@@ -104,11 +107,13 @@ def cheapest_plan(
         The prices. Its budget is not used.
     precision : float
         Half the width of the interval at `level`, as a share of the quantile: 0.1 for ±10%.
+    chance : float
+        In place of `precision`: the chance of showing that the quantile is at least `require`.
 
     Raises
     ------
     NoOptimumError
-        If no plan within the limits reaches the precision.
+        If no plan within the limits reaches the precision, or the life is too near `require`.
 
     Examples
     --------
@@ -121,17 +126,27 @@ def cheapest_plan(
     """
     if not isinstance(criterion, VOptimality):
         raise ValueError("A precision is that of a lifetime; use criterion V, with a threshold.")
-    if positive("precision", precision) >= 1:
+    if (precision is None) == (chance is None):
+        raise ValueError(
+            say("Say what the plan must reach; give `precision` or `chance`, not both.")
+        )
+    if precision is not None and positive("precision", precision) >= 1:
         raise bad("precision", precision, "a fraction below 1 (±10% is 0.1)")
     problem = problem_from(
         source, criterion=criterion, costs=costs, min_interval=min_interval, **options
     )
-    plan = least_budget(problem, precision)
-    heading = f"Cheapest {wording.kind(problem)} plan for ±{share(precision)}"
+    problem = problem.by_margin()
+    if precision is not None:
+        goal, aim = Goal.of_precision(problem, precision), f"±{share(precision)}"
+    else:
+        assert chance is not None
+        goal, aim = requirement.goal(problem, chance), f"a chance of {100 * chance:g}% of passing"
+    plan = least_budget(problem, goal)
+    heading = f"Cheapest {wording.kind(problem)} plan for {aim}"
     return _report_on(source, problem.but(costs=plan.costs), plan, heading)
 
 
-def _report_on(source: Process | Fit, problem: Problem, plan: Plan, heading: str) -> Report:
+def _report_on(source: Source, problem: Problem, plan: Plan, heading: str) -> Report:
     """Compare a plan with the other schedule's and with any compromise, and gather the cautions."""
     other = compromise = None
     if checking := cautions.about_checking(problem, plan.design):
@@ -160,7 +175,7 @@ def _report_on(source: Process | Fit, problem: Problem, plan: Plan, heading: str
 
 @working("Scoring")
 def evaluate(
-    source: Process | Fit,
+    source: Source,
     criterion: Criterion,
     design: Design,
     costs: Costs | None = None,
@@ -200,6 +215,7 @@ def evaluate(
     problem = problem_around(
         design, source, criterion=criterion, costs=costs, min_interval=min_interval, **options
     )
+    problem = problem.by_margin() if problem.require else problem
     problem.model.design_rules.require_enough(design)
     problem.value(design)  # a design that has no score is refused before the search
     return Report(

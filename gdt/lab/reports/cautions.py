@@ -14,29 +14,47 @@ from gdt.lab.models.schedule import reading_count, schedules, shortest_wait
 from gdt.lab.models.special import on_grid
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
-from gdt.lab.planning.uncertainty import WorstCase
+from gdt.lab.planning.uncertainty import EitherScatter, WorstCase
 from gdt.lab.readings import Readings
-from gdt.lab.reports import calendar, wording
-from gdt.lab.reports.pilot import readings_of
+from gdt.lab.reports import calendar, requirement, wording
+from gdt.lab.reports.pilot import Source, readings_of
 from gdt.lab.times import moment, with_unit
 from gdt.plan import Plan
-from gdt.process import Process
 
 FAR_PAST = 2.0  # typical wear at the end of the test, in thresholds
 _MATTERS = 1.01  # a ratio of objectives below this is no reason to change a plan
 _SLACK = 1 + 1e-5  # a design may be typed in from a printed one
 
 
-def about_running(problem: Problem, design: Design, source: Process | Fit) -> list[str]:
+def about_running(problem: Problem, design: Design, source: Source) -> list[str]:
     """Return the cautions that apply to any design, planned or typed in."""
     pilot = readings_of(source)
     found = _past_threshold(problem, design)
     if pilot:
         found = found or _past_pilot(problem, design, pilot)
         found += _past_levels(design, pilot) + _gauge(problem, design, pilot.resolution)
+    found += _either_scatter(problem, design) + requirement.cautions(problem, design, source)
     if isinstance(source, Fit):
         found += [*_unseen(problem, source), *assess(source.estimation, problem.life).warnings]
     return found + calendar.cautions(problem, design)
+
+
+def _either_scatter(problem: Problem, design: Design) -> list[str]:
+    """Say what two lives leave open, and what the design gives either way."""
+    if not isinstance(problem.uncertainty, EitherScatter):
+        return []
+    spread = number(problem.process.values.get("unit_spread", 0), 2)
+    remedy = "Fit the test with `units_differ=True`. If you know the spread, give `unit_spread`."
+    if "unit_spread" in problem.alternatives[-1].values:
+        found = f"Lives so far apart need units that differ, so a spread of {spread} is assumed"
+        return [say(f"{found}. {remedy}")]
+    found = "Two lives cannot say whether the scatter is within a unit or between units, so "
+    found += "the best plan is one that is good for both"
+    if lives := problem.lives_of(design):
+        within, between = (share(lives[i][1].precision) for i in (-1, 0))
+        found += f". This test gives ±{within} if it is within, and ±{between} if it is between "
+        found += f"(a spread of {spread}); the worst case is the one stated"
+    return [say(f"{found}. {remedy}")]
 
 
 def _most_wear(problem: Problem, design: Design) -> tuple[str, float]:

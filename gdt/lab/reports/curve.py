@@ -10,12 +10,10 @@ from gdt.costs import Costs
 from gdt.criteria import Criterion
 from gdt.display import Tabular, money, share
 from gdt.errors import NoOptimumError, bad, positive
-from gdt.lab.inference.result import Fit
 from gdt.lab.planning.solve import solve
-from gdt.lab.reports.pilot import problem_from
+from gdt.lab.reports.pilot import Source, problem_from
 from gdt.lab.reports.wording import size
 from gdt.plan import Plan
-from gdt.process import Process
 from gdt.progress import working
 
 if TYPE_CHECKING:
@@ -83,7 +81,7 @@ class PrecisionCurve(Tabular):
 
 @working("Precision curve")
 def precision_curve(
-    source: Process | Fit,
+    source: Source,
     criterion: Criterion,
     costs: Costs,
     *,

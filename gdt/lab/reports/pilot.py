@@ -11,15 +11,22 @@ from gdt.errors import require, say
 from gdt.lab.inference.result import Fit
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.process import as_model
+from gdt.lab.planning.lives import Lives
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import WorstCase
 from gdt.lab.readings import Readings
 from gdt.lab.times import checked_unit
 from gdt.process import Process
 
+Source = Process | Fit | Lives  # of the planning values
 
-def problem_from(source: Process | Fit, **options: Any) -> Problem:
+
+def problem_from(source: Source, **options: Any) -> Problem:
     """The problem for a process or a fit. The options are the other fields of `Problem`."""
+    if isinstance(source, Lives):
+        threshold = getattr(options.get("life") or options["criterion"], "threshold", 1.0)
+        options["uncertainty"] = source.uncertainty(threshold, options.get("uncertainty"))
+        source = source.process(threshold)
     require("source", source, (Process, Fit), "a gdt.GammaProcess or a gdt.fit result")
     if options.get("destructive") is None:
         options["destructive"] = breaks_units(source)
@@ -34,7 +41,7 @@ def problem_from(source: Process | Fit, **options: Any) -> Problem:
     )
 
 
-def problem_around(design: Design, source: Process | Fit, **options: Any) -> Problem:
+def problem_around(design: Design, source: Source, **options: Any) -> Problem:
     """The problem of the same kind as a user's own design, and by default with its stresses."""
     levels = design.levels
     if options.get("stress_range") is None and levels.size and np.ptp(levels, axis=0).all():
@@ -47,13 +54,13 @@ def problem_around(design: Design, source: Process | Fit, **options: Any) -> Pro
     return problem_from(source, **options)
 
 
-def readings_of(source: Process | Fit) -> Readings | None:
+def readings_of(source: Source) -> Readings | None:
     """The readings from which the planning values were fitted, if they were."""
     data = source.data if isinstance(source, Fit) else None
     return data if isinstance(data, Readings) else None
 
 
-def breaks_units(source: Process | Fit) -> bool:
+def breaks_units(source: Source) -> bool:
     """Whether a test is destructive by default: its pilot was, or its start is unknown."""
     if isinstance(source, Fit):
         return isinstance(source.data, Readings) and source.data.destructive

@@ -18,11 +18,12 @@ from gdt.lab.inference.trust import Trust, gravest_first
 from gdt.lab.models.gauge import gauges
 from gdt.lab.models.schedule import shortest_wait
 from gdt.lab.models.special import z_value
+from gdt.lab.planning.chance import chance_of_passing
 from gdt.lab.planning.dates import iso
 from gdt.lab.planning.margin import Life
 from gdt.lab.planning.problem import Problem
-from gdt.lab.planning.uncertainty import OnAverage
-from gdt.lab.reports import calendar, wording
+from gdt.lab.planning.uncertainty import EitherScatter, OnAverage
+from gdt.lab.reports import calendar, requirement, wording
 from gdt.lab.reports.files import save_all
 from gdt.lab.reports.sheet import schedule_csv
 from gdt.plan import Plan
@@ -100,6 +101,14 @@ class Report(Tabular):
         return self._problem.life_of(self.design)
 
     @property
+    def chance(self) -> float | None:
+        """The chance that `demonstrate` will find the requirement met; None without `require`.
+
+        It takes the planning values as true, and comes from the standard error in `life`.
+        """
+        return chance_of_passing(self._problem, self.design) if self._problem.require else None
+
+    @property
     def time_unit(self) -> str | None:
         """The unit of its times, such as "hours", if that is known."""
         return self._problem.time_unit
@@ -159,6 +168,7 @@ class Report(Tabular):
             "process": _process_keys(problem.process),
             "resolution": problem.resolution,
             "life": life and {**asdict(life), "precision": life.precision},
+            "requirement": problem.require and {"life": problem.require, "chance": self.chance},
         }
         if scored:
             found |= {"efficiency": self.efficiency, "optimum": plan and self._plan_keys(plan)}
@@ -198,6 +208,7 @@ class Report(Tabular):
             total = f"{money(problem.costs.of(design))} of {money(problem.costs.budget)}"
             rows.append(("cost", f"{total} ({items})"))
         rows.append(("precision", life.in_words(unit) if life else self._of_parameters()))
+        rows += requirement.rows(problem, design)
         rows.append(("objective", f"{self.objective:.5g} (criterion {problem.criterion.name})"))
         rows += gauges.in_a_plan(problem.model)
         if plan and self._scored():
@@ -242,7 +253,9 @@ class Report(Tabular):
             rows.append(("best", "on average over the uncertainty in the parameters"))
         elif plan.worst_efficiency is not None:
             worst = f"{plan.worst_efficiency:.1%}"
-            rows.append(("best", f"in the worst case over the ranges, with efficiency {worst}"))
+            either = isinstance(self._problem.uncertainty, EitherScatter)
+            cases = "either kind of scatter" if either else "the ranges"
+            rows.append(("best", f"in the worst case over {cases}, with efficiency {worst}"))
         return rows
 
     def _brief(self, plan: Plan) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import groupby
 
 import numpy as np
 from scipy.optimize import minimize
@@ -15,6 +16,14 @@ from gdt.special import Values
 _SHARPNESS = 1e4  # the worst case is a softened maximum, so that it has a gradient
 _NUDGE = 1e-7
 _SINGULAR = 1e6  # stands for an infinite loss, which would end a line search
+
+
+def _batch(models: list[Model], criterion: Criterion) -> tuple[Model, np.ndarray | None]:
+    """Models with the same parameters as one, and their contrasts."""
+    points = np.array([model.point() for model in models])
+    contrasts = [criterion.contrasts(model) for model in models]
+    batch = models[0].design_rules.approximate().at(points)
+    return batch, None if contrasts[0] is None else np.array(contrasts)
 
 
 class DesignLoss:
@@ -33,19 +42,20 @@ class DesignLoss:
     ) -> None:
         self.stationary, self.cases = models[0].design_rules.stationary, len(models)
         self.fewest_readings = models[0].design_rules.fewest_readings
-        self._models = (
-            models[0].design_rules.approximate().at(np.array([model.point() for model in models]))
-        )
-        contrasts = [criterion.contrasts(model) for model in models]
-        self._contrasts = None if contrasts[0] is None else np.array(contrasts)
-        self._degree = len(models[0].scales) if self._contrasts is None else 1
+        alike = groupby(models, key=lambda model: len(model.scales))
+        self._batches = [_batch(list(batch), criterion) for _, batch in alike]
+        is_volume = self._batches[0][1] is None
+        self._degree = len(models[0].scales) if is_volume else 1
         self._weights, self._best = weights, np.log(best)
 
     @np.errstate(all="ignore")
     def of_groups(self, units: np.ndarray, schedules: Schedule) -> np.ndarray:
         """The log loss of each design (rows) under each model, with these units in each group."""
-        information = (units[..., None, None, None] * self._models.information(schedules)).sum(1)
-        return (np.log(objective(information, self._contrasts)) - self._best) / self._degree
+        values = [
+            objective((units[..., None, None, None] * models.information(schedules)).sum(1), rows)
+            for models, rows in self._batches
+        ]
+        return (np.log(np.concatenate(values, axis=-1)) - self._best) / self._degree
 
     def descend(
         self,
