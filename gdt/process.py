@@ -60,7 +60,7 @@ class GammaProcess(Process):
         Shape gained in one unit of time. The larger it is, the smoother the paths.
     gamma
         Logarithm of the mean wear in one unit of time.
-    power, unit_spread, noise, acceleration, link, use, stress_on, start
+    power, unit_spread, noise, acceleration, link, use, stress_on, start, acceleration_known
         Beyond the paper. Any of them makes it an `ExtendedGammaProcess`, which describes them.
 
     Examples
@@ -82,6 +82,7 @@ class GammaProcess(Process):
     use: Any = None
     stress_on: str | None = None
     start: Any = None
+    acceleration_known: bool | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "alpha", errors.positive("alpha", self.alpha))

@@ -31,7 +31,6 @@ _PARAMETERS: _Fields = {
     "gamma": ("Log of the drift", "-5.3"),
     "power": ("Power, if the path curves", ""),
     "unit_spread": ("Spread, if units differ", ""),
-    "acceleration": ("Acceleration, if stressed", ""),
     "start_guess": ("Guess at an unknown start", ""),
     "threshold": ("Wear at failure", "20"),
 }
@@ -64,6 +63,7 @@ _PLAN: _Fields = {
 _KIND: _Fields = {
     "link": ("Link", ""),
     "use": ("Stress in use", ""),
+    "acceleration": ("Acceleration, if known", ""),
     "stress_on": ("Stress acts on the", ""),
     "stress_range": ("Lowest,highest stress", ""),
     "max_chambers": ("Most chambers", ""),
@@ -72,7 +72,8 @@ _KIND: _Fields = {
     "compromise": ("Add a middle time and level", ""),
 }
 _HINTS = (
-    "The link is arrhenius (for °C), power or exponential.<br>"
+    "The link is arrhenius, power or exponential.<br>"
+    "Temperatures are on the file's scale, or else °C (arrhenius-f for °F, arrhenius-k for K).<br>"
     "With one chamber, the stress is stepped up during the test.<br>"
     "For two stresses, put a semicolon between their values."
 )

@@ -23,6 +23,7 @@ from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import OnAverage, WorstCase
 from gdt.lab.readings import Readings
+from gdt.lab.readings.log_scale import log_threshold
 from gdt.lab.readings.read import read_readings
 from gdt.lab.reports.pilot import breaks_units, worst_case_of
 from gdt.process import GammaProcess
@@ -54,7 +55,14 @@ class Question:
     def fit(self) -> Fit | None:
         """The fit to those readings."""
         options = self.given(
-            "path", "units_differ", "resolution", "model", "link", "use", "stress_on"
+            "path",
+            "units_differ",
+            "resolution",
+            "model",
+            "link",
+            "use",
+            "stress_on",
+            "acceleration",
         )
         if not self.readings:
             return None
@@ -92,7 +100,9 @@ class Question:
     def life(self) -> VOptimality | None:
         """The lifetime quantile, if there is a threshold or a level of failure."""
         threshold, level = self.options.get("threshold"), self.options.get("fails_at")
-        if level is not None and self.fit:
+        if threshold is not None and (data := self.readings) and data.scale == "log":
+            threshold = log_threshold(data, threshold, self.process.values.get("start"))
+        elif level is not None and self.fit:
             threshold = self.fit.threshold(level)
         elif level is not None:
             start = self.options["start_guess" if "start_guess" in self.options else "start"]

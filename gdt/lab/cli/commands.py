@@ -129,12 +129,19 @@ def _shown(value: float | str) -> str:
 
 def _threshold(asked: Question) -> list[tuple[str, str]]:
     life = asked.life
+    if life and (data := asked.readings) and data.scale == "log":
+        ends = f"{100 * data.off_scale(data.sign * life.threshold):.4g}% of the start"
+        return [("threshold", f"{ends}, which is wear of {life.threshold:.6g} in the logarithm")]
     return [("threshold", f"wear of {life.threshold:.6g} from the start")] if life else []
 
 
 def _about_design(asked: Question, report: Report) -> Answer:
     options, process = asked.options, asked.process
-    given = {name: x for name, x in process.to_dict().items() if name != "path"}
+    given = {
+        name: x
+        for name, x in process.to_dict().items()
+        if name not in ("path", "acceleration_known")
+    }
     values = ", ".join(
         f"{name} {' and '.join(map(_shown, listed(x)))}" for name, x in given.items()
     )

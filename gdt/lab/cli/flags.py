@@ -24,7 +24,6 @@ PARAMETERS: Group = "planning values, in place of a file", {
     "--gamma": takes("G", number, "the logarithm of the mean wear in one unit of time"),
     "--power": takes("B", number, "the power of time, for a curved path"),
     "--unit-spread": takes("S", fraction, "how much the units' rates differ, as in 0.2 or 20%%"),
-    "--acceleration": takes("C", number, "a stress's coefficient; eV for arrhenius", **_EACH),
     "--start-guess": takes("X", number, "the level expected at time 0, if the test estimates it"),
 }  # fmt: skip
 
@@ -33,8 +32,14 @@ MODEL: Group = "the model and the lifetime", {
     "--path": one_of("linear|power", "the mean path to fit (default: linear)"),
     "--units-differ": switch("give each unit its own rate, and fit their spread"),
     "--noise": takes("SD", noise, "the standard deviation of a reading's error, or 'estimate'"),
-    "--link": one_of("arrhenius|power|exponential", "how a stress acts; once for each") | _EACH,
+    "--link": one_of(
+        "arrhenius|arrhenius-f|arrhenius-k|power|exponential",
+        "how a stress acts; once for each. -f and -k are for unmarked Fahrenheit and kelvin",
+    ) | _EACH,
     "--use": takes("LEVEL", number, "a stress's level in use; once for each", **_EACH),
+    "--acceleration": takes(
+        "C", number, "a stress's coefficient, eV for arrhenius; with a file, taken as known", **_EACH
+    ),
     "--stress-on": one_of("clock|size", "what stress multiplies: time (default), or the wear"),
     "--resolution": takes("R", number, "the step to which the gauge rounds"),
     "--threshold": takes("AMOUNT", number, "the wear from the start at which a unit fails"),
@@ -117,6 +122,8 @@ READING: Group = "reading the file", {
     "--select": takes("UNITS", str, "keep these units, as in 1-12 or A,B,D"),
     "--pool": switch("treat groups, such as batches, as one population"),
     "--direction": one_of("rising|falling", "how wear moves the readings (default: detected)"),
+    "--increments": switch("each value is the wear since the reading before, not the total"),
+    "--scale": one_of("linear|log", "log if the readings fade or grow exponentially"),
     "--reversals": one_of("refuse|drop", "refuse readings that go back (default), or drop them"),
     "--missing": takes("MARK", str, "text for a missed inspection; repeatable", **_EACH),
     "--encoding": takes("NAME", str, "that of a file that is not Unicode, such as cp1251"),

@@ -155,7 +155,6 @@ def _check(arguments: argparse.Namespace) -> None:
             fitted_by = {
                 "--power": "--path power",
                 "--unit-spread": "--units-differ",
-                "--acceleration": "--stress COLUMN",
                 "--start-guess": "--start estimate",
             }
             instead = f"; {fitted_by[typed[0]]} fits it" if typed[0] in fitted_by else ""
@@ -181,7 +180,9 @@ def _check(arguments: argparse.Namespace) -> None:
             flag = "--start-guess" if arguments.start == "estimate" else "--start"
             raise UsageError(f"Without a FILE, --fails-at needs the level at time 0 as {flag}")
 
-    if given("--acceleration", "--stress") and arguments.command != "fit":
+    # With a known acceleration, a plan keeps by default to the pilot's levels.
+    as_piloted = arguments.command == "plan" and arguments.file and given("--acceleration")
+    if given("--acceleration", "--stress") and arguments.command != "fit" and not as_piloted:
         need(
             "An accelerated test",
             "--stress-range" if arguments.command == "plan" else "--stress-levels",

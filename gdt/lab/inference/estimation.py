@@ -136,7 +136,9 @@ class Estimation:
             return {}
         levels, links = np.unique(self.data.stress, axis=0), self.process.links
         x, names = stress.scaled(links, levels), list(self.process.stress.coefficients)
-        if len(links) == 1:
+        if self.process.stress.known:
+            logs = np.tile(self.process.stress.log_factor(levels)[:, None], 3)
+        elif len(links) == 1:
             logs = x * self.interval(names[0], level)
         else:
             at = [list(self.process.scales).index(name) for name in names]

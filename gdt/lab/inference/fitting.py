@@ -35,6 +35,7 @@ def fit(
     link: str | Sequence[str] | None = None,
     use: float | Sequence[float] | None = None,
     stress_on: str | None = None,
+    acceleration: float | Sequence[float] | None = None,
 ) -> Fit:
     """Fit a gamma process by maximum likelihood.
 
@@ -61,6 +62,10 @@ def fit(
         Or a model of your own, in place of the gamma process; the search starts from its values.
     link, use, stress_on
         For readings under stress, as in `ExtendedGammaProcess`. A schedule sheet brings its own.
+        "arrhenius" follows a column that is marked as °F or kelvin, and so does `use`.
+    acceleration : float or sequence of float, optional
+        Each stress's coefficient, such as an activation energy in eV, if it is known. One level
+        of stress is then enough, here and in plans. No interval allows for an error in it.
 
     Raises
     ------
@@ -87,6 +92,7 @@ def fit(
         link=link,
         use=use,
         stress_on=stress_on,
+        acceleration=acceleration,
         own=model if isinstance(model, Model) else None,
     )
     if isinstance(model, str):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gdt.errors import among, require_among, say
+from gdt.errors import among, bad, finite, require_among, say
 from gdt.lab.inference.data import observed
 from gdt.lab.inference.diagnostics import anderson, refusals
 from gdt.lab.inference.diagnostics.checks import units_may_differ
@@ -17,6 +17,7 @@ from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.gauge.gauges import noise_of
 from gdt.lab.readings import Readings
 from gdt.lab.readings.options import checked_noise
+from gdt.lab.readings.stress import links_on_scale
 from gdt.likelihood import IntervalSums
 
 _HINT = 0.2  # the p-value under which a part that is slow to fit is worth trying
@@ -33,6 +34,7 @@ class Form(NamedTuple):
 
     link: tuple[Any, ...]
     use: tuple[Any, ...]
+    acceleration: tuple[Any, ...]  # if it is known
     stress_on: str | None
     path: str
     units_differ: bool
@@ -50,7 +52,8 @@ class Form(NamedTuple):
         brought = data.fit_options if isinstance(data, Readings) else {}
         options = {name: brought.get(name) if x is None else x for name, x in options.items()}
         options["noise"] = checked_noise(options["noise"])
-        options["link"], options["use"] = map(stress.listed, (options["link"], options["use"]))
+        options |= {name: stress.listed(options[name]) for name in ("link", "use", "acceleration")}
+        options["link"] = links_on_scale(options["link"], getattr(data, "stress_names", ()))
         return cls(**options)
 
     def model(self, data: Readings | IntervalSums) -> Model:
@@ -69,18 +72,27 @@ class Form(NamedTuple):
         }
         if data.stress is not None:
             links = stress.checked_links(self.link, self.use, data.stress.shape[1])
-            stress.require_levels(links, data.stress, "stress")
-            sizes = 1 / np.ptp(stress.scaled(links, data.stress), axis=0)
-            parts |= {"acceleration": sizes.tolist(), "stress_on": self.stress_on}
-            parts |= {"link": self.link, "use": self.use}
-        elif self.link or self.use or self.stress_on is not None:
+            stress.require_levels(links, data.stress, "stress", bool(self.acceleration))
+            parts |= self._coefficients(stress.scaled(links, data.stress))
+            parts |= {"link": self.link, "use": self.use, "stress_on": self.stress_on}
+        elif self.link or self.use or self.acceleration or self.stress_on is not None:
             raise ValueError(
                 say("The readings have no stress to link; name its column with `stress=`.")
             )
         if isinstance(data, Readings) and not data.start_known:
             size = float(np.std(data.increments)) or 1.0
-            parts |= {"start": float(data.start[0]), "_sizes": {"start": size}}
+            parts |= {"start": float(data.on_scale(data.start[0])), "_sizes": {"start": size}}
         return ExtendedGammaProcess(alpha=1, gamma=0, **parts)
+
+    def _coefficients(self, x: np.ndarray) -> dict[str, Any]:
+        """Those that are known, or else first guesses of the right size for these x's."""
+        if not self.acceleration:
+            return {"acceleration": (1 / np.ptp(x, axis=0)).tolist()}
+        if len(self.acceleration) != x.shape[1]:
+            raise bad("acceleration", list(self.acceleration), "one for each stress, or none")
+        known = [finite("acceleration", c) for c in self.acceleration]
+        stress.require_moderate(x @ known)
+        return {"acceleration": known, "acceleration_known": True}
 
     def neighbours(
         self, first: Form, fitted: Model | None, data: Readings | IntervalSums
@@ -90,7 +102,8 @@ class Form(NamedTuple):
         `fitted` is this form's fit to the data, if it has one.
         """
         parts: dict[str, Any] = {"path": "power"}
-        if fitted and self.link and first.stress_on is None:
+        several_levels = data.stress is not None and np.ptp(data.stress, axis=0).any()
+        if fitted and several_levels and first.stress_on is None:
             parts["stress_on"] = "size"
         quick = self.units_differ or not self.noise
         if quick or (fitted and units_may_differ(fitted, observed(data)) < _HINT):
@@ -105,9 +118,9 @@ class Form(NamedTuple):
         """Other links and, if no search tried them, the other place and what failed checks ask."""
         if self.own:
             return
-        if self.link and not searched:
+        if self.link and not (searched or self.acceleration):
             yield self._replace(stress_on="clock" if self.stress_on == "size" else "size")
-        for i, name in enumerate(self.link):
+        for i, name in enumerate(() if self.acceleration else self.link):
             if other := _OTHER_LINK.get(name):
                 yield self._replace(link=(*self.link[:i], other, *self.link[i + 1 :]))
         mends = [mend for check, mend in _MENDS.items() if check in failed and not searched]
@@ -157,7 +170,7 @@ class Form(NamedTuple):
 def _refuse_parts(options: dict[str, Any]) -> None:
     """Refuse the gamma process's options beside a user's own model."""
     usual = {"path": "linear", "units_differ": False}
-    parts = "path", "units_differ", "noise", "link", "use", "stress_on"
+    parts = "path", "units_differ", "noise", "link", "use", "stress_on", "acceleration"
     if given := [name for name in parts if not among(options[name], usual.get(name))]:
         fault = f"A model has its own form; leave out `{'`, `'.join(given)}`"
         raise ValueError(say(f"{fault}, or leave out `model` to fit the gamma process that way."))

@@ -107,9 +107,8 @@ class Fit(Tabular):
         if not isinstance(self.data, Readings):
             raise ValueError("Sums do not show the start; give the wear to failure itself.")
         if self.process.start_unknown:
-            return replace(self.data, start=0 * self.data.start + self.process.start).threshold(
-                fails_at
-            )
+            start = 0 * self.data.start + self.data.off_scale(self.process.start)
+            return replace(self.data, start=start).threshold(fails_at)
         return self.data.threshold(fails_at)
 
     @property

@@ -21,7 +21,9 @@ _MOST_FACTORS = 8
 def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[str, str]]:
     """The rows of `Fit.summary`."""
     links, named = fit.process.links, fit.process.stress.coefficients.items()
-    labels = {name: "activation energy, eV" for name, link in named if link.name == "arrhenius"}
+    labels = {name: "activation energy, eV" for name, link in named if link.thermometer}
+    if getattr(fit.data, "scale", None) == "log":
+        labels["start"] = "log of the start"
     shown = [(labels.get(name, name), x) for name, x in fit.intervals(level).items()]
     factors = list(fit.acceleration_factors(level).items())
     for levels, factor in factors[:: 1 + (len(factors) - 1) // _MOST_FACTORS or 1]:
@@ -30,6 +32,9 @@ def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[
         name = f"{100 * life.p:g}% life{' in use' * bool(links)}"
         shown.append((name, fit.interval(LIFE, level, life)))
     found = [(name, _in_words(interval, level)) for name, interval in shown]
+    if fit.process.stress.known:
+        slopes = fit.process.stress.slopes.items()
+        found[:0] = [(labels.get(name, name), f"{c:g}, as given") for name, c in slopes]
     if life and (ends := on_file_clock(fit, shown[-1][1].estimate)):
         times = " to ".join(dict.fromkeys(f"{time:.5g}" for time in ends))
         found.append(("that is", f"from each unit's start, and {times} on the file's own clock"))
@@ -55,6 +60,8 @@ def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[
 
 def _in_words(interval: Interval, level: float) -> str:
     value, low, high = interval
+    if low == high != 1:  # a factor that follows from a known acceleration
+        return f"{value:.5g}"
     if high == np.inf and low in (0, -np.inf):
         return f"not bounded by these readings at {100 * level:g}%; taken as {value:.3g}"
     confidence = f"{100 * level:g}% interval"

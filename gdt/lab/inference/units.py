@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from gdt.lab.inference.diagnostics import destructive
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.models.gauge import gauges
 from gdt.lab.readings import Readings
+from gdt.lab.readings.options import listing
 
 _UNEQUAL = 1.2  # the ratio of lives from which unequal starts matter
 _NOISE_RANGE = 6  # standard deviations within which noise alone could scatter the starts
@@ -56,7 +58,7 @@ def unequal_starts(fit: Estimation, life: VOptimality | None) -> list[str]:
     if not (life and life.fixed_level and isinstance(fit.data, Readings)):
         return []
     starts, noise, name = (
-        fit.data.start,
+        fit.data.on_scale(fit.data.start),
         gauges.noise_of(fit.process),
         f"the {100 * life.p:g}% life",
     )
@@ -73,11 +75,27 @@ def unequal_starts(fit: Estimation, life: VOptimality | None) -> list[str]:
     if not (lives := _lives_from(fit, life, (starts - starts.mean()) * fit.data.sign)):
         return []
     least, most, mixed = (number(x, 3) for x in lives)
+    starts = fit.data.start
     return [
         f"The units start from {starts.min():g} to {starts.max():g}, and the life shown is from "
         f"their mean. From their own starts {name} is {least} to {most}, "
         f"and for such a mix of units it is {mixed}."
     ]
+
+
+def own_limits(fit: Estimation, life: VOptimality | None) -> list[str]:
+    """A warning with the life at each limit, if the file gives units their own."""
+    if not (life and isinstance(data := fit.data, Readings)):
+        return []
+    lives = []
+    for limit in data.limits:
+        with suppress(ValueError):  # a limit that the readings move away from
+            lives.append(f"{fit.process.quantile(data.threshold(limit), life.p):.4g} at {limit:g}")
+    if not lives:
+        return []
+    lives = lives[:: data.sign]  # the shortest first
+    found = f"By the file's own limits, the {100 * life.p:g}% life is {listing(lives)}"
+    return [f"One limit serves all units in the life shown. {found}."]
 
 
 def _lives_from(fit: Estimation, life: VOptimality, ahead: np.ndarray) -> tuple[float, ...]:

@@ -60,7 +60,9 @@ class DesignRules:
     def require_enough(self, design: Design) -> None:
         """Refuse a design whose readings could not be fitted."""
         self.require_suited(design)
-        stress.require_levels(self.model.links, design.levels, "stress_levels")
+        stress.require_levels(
+            self.model.links, design.levels, "stress_levels", self.model.stress.known
+        )
         self.fewest_units.check(design.units)
         self.fewest_inspections.check(ages_seen(design))
 

@@ -18,9 +18,25 @@ if TYPE_CHECKING:
     from gdt.lab.models.base import Model
     from gdt.lab.models.sample import Sample
 
-LINKS, PLACES = ("arrhenius", "power", "exponential"), ("clock", "size")
-_KELVIN, _PER_EV = 273.15, 11604.518  # the second is 1 over Boltzmann's constant, in K/eV
-_HOTTEST = 4000.0  # °C; nothing is solid above it
+
+class Thermometer(NamedTuple):
+    """A scale of temperature: its symbol, its absolute zero, and its degrees in one kelvin."""
+
+    symbol: str
+    zero: float
+    degrees: float
+
+
+# The Arrhenius link has a name for each scale that its levels may be in.
+ARRHENIUS = {
+    "arrhenius": Thermometer("°C", -273.15, 1.0),
+    "arrhenius-f": Thermometer("°F", -459.67, 1.8),
+    "arrhenius-k": Thermometer("K", 0.0, 1.0),
+}
+LINKS, PLACES = (*ARRHENIUS, "power", "exponential"), ("clock", "size")
+_PER_EV = 11604.518  # 1 over Boltzmann's constant, in K/eV
+_HOTTEST = 4273.15  # K; nothing is solid above it
+_COLDEST_KELVIN = 180.0  # below a laboratory's freezers; a lower number was surely meant as °C
 LARGEST_LOG_FACTOR = 30 * np.log(10)
 
 
@@ -30,24 +46,34 @@ class Link(NamedTuple):
     name: str
     use: float
 
+    @property
+    def thermometer(self) -> Thermometer | None:
+        """The scale of its levels, if it is the Arrhenius link."""
+        return ARRHENIUS.get(self.name)
+
     def scaled(self, level: Values) -> Values:
         """The x of a level."""
-        if self.name == "arrhenius":
-            return _PER_EV * (1 / (self.use + _KELVIN) - 1 / (level + _KELVIN))
+        if scale := self.thermometer:
+            per_ev = _PER_EV * scale.degrees
+            return per_ev * (1 / (self.use - scale.zero) - 1 / (level - scale.zero))
         return np.log(level / self.use) if self.name == "power" else level - self.use
 
     def level(self, x: Values) -> Values:
         """The level with this x."""
-        if self.name == "arrhenius":
-            return 1 / (1 / (self.use + _KELVIN) - x / _PER_EV) - _KELVIN
+        if scale := self.thermometer:
+            return 1 / (1 / (self.use - scale.zero) - x / (_PER_EV * scale.degrees)) + scale.zero
         return self.use * np.exp(x) if self.name == "power" else self.use + x
 
     def require_possible(self, levels: Values, argument: str) -> None:
         """Refuse levels that the link cannot take."""
+        scale = self.thermometer
         for level in (np.min(levels), np.max(levels)):
             fault = f"`{argument}` has a level of {level:g}"
-            if self.name == "arrhenius" and not -_KELVIN < level < _HOTTEST:
-                remedy = "give temperatures in °C, or another `link`"
+            if scale and scale.symbol == "K" and level < _COLDEST_KELVIN:
+                remedy = f"if it is in °C, give {level - ARRHENIUS['arrhenius'].zero:g}"
+                raise ValueError(say(f"{fault}, but the temperatures are in kelvin; {remedy}."))
+            if scale and not 0 < (level - scale.zero) / scale.degrees < _HOTTEST:
+                remedy = f"give temperatures in {scale.symbol}, or another `link`"
                 raise ValueError(say(f"{fault}, which is an impossible temperature; {remedy}."))
             if self.name == "power" and level <= 0:
                 remedy = 'give levels above 0, or `link="exponential"`'
@@ -71,6 +97,16 @@ class Stress:
         return tuple(self.coefficients.values())
 
     @property
+    def slopes(self) -> dict[str, Values]:
+        """The value of each coefficient. It is a parameter, unless it is `known`."""
+        return {name: self.model.values[name] for name in self.coefficients}
+
+    @property
+    def known(self) -> bool:
+        """Whether the coefficients are given, so that a test at one level will do."""
+        return False
+
+    @property
     def place(self) -> str | None:
         """What stress acts on, if `gdt.fit` takes that as `stress_on`. A sheet then records it."""
         return None
@@ -79,7 +115,7 @@ class Stress:
         """log A at these levels."""
         if levels is None:
             return 0.0
-        values, pairs = self.model.values, enumerate(self.coefficients.items())
+        values, pairs = self.slopes, enumerate(self.coefficients.items())
         return sum((values[c] * link.scaled(levels[..., i]) for i, (c, link) in pairs), 0.0)
 
     def exposure(self, rows: Intervals) -> tuple[Values, Values]:
@@ -121,14 +157,17 @@ def checked_links(link: Any, use: Any, count: int) -> tuple[Link, ...]:
     return links
 
 
-def require_levels(links: tuple[Link, ...], levels: np.ndarray, argument: str) -> None:
-    """Refuse rows of levels that are impossible, or that cannot show every coefficient."""
+def require_levels(links: tuple[Link, ...], levels: np.ndarray, argument: str, known: bool) -> None:
+    """Refuse rows of levels that are impossible, or cannot show coefficients that are not `known`."""
     for link, column in zip(links, levels.T, strict=True):
         link.require_possible(column, argument)
-        if np.ptp(column) == 0:
+        if np.ptp(column) == 0 and not known:
             fault = f"`{argument}` has one level, {column[0]:g}, which cannot show an acceleration"
-            raise ValueError(say(f"{fault}; test at two levels or more, or leave that stress out."))
-    if len(links) > 1 and np.abs(np.corrcoef(scaled(links, levels).T)[0, 1]) > 0.9999:
+            remedy = "test at two levels or more, or leave that stress out"
+            if argument == "stress":
+                remedy += ". If it is known, as an activation energy may be, give `acceleration=`"
+            raise ValueError(say(f"{fault}; {remedy}."))
+    if len(links) > 1 and not known and np.abs(np.corrcoef(scaled(links, levels).T)[0, 1]) > 0.9999:
         fault = "The two stresses rise together, so their effects cannot be told apart"
         raise ValueError(say(f"{fault}; vary one on its own, or give one `{argument}`."))
 

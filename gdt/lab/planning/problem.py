@@ -109,7 +109,8 @@ class Problem(plan.Problem):
             fault = "An accelerated plan needs `stress_range`"
             raise ValueError(say(f"{fault}; give {each}.")) from None
         for link, (low, high) in zip(links, ranges.tolist(), strict=True):
-            if not -math.inf < low < high < math.inf:
+            one_oven = low == high and self.process.stress.known
+            if not (one_oven or -math.inf < low < high < math.inf):
                 fault = f"`stress_range` runs from {low:g} to {high:g}, and a test needs two levels"
                 raise ValueError(say(f"{fault}; give a low end, and then a higher one."))
             link.require_possible([low, high], "stress_range")
@@ -130,7 +131,8 @@ class Problem(plan.Problem):
                 self.cases[0][0].design_rules.require_suited(
                     replace(sample, destructive=bool(self.destructive))
                 )
-        least = len(stress_ranges) + 1 + self.compromise
+        known = self.process.stress.known
+        least = 1 if known else len(stress_ranges) + 1 + self.compromise
         if stress_ranges and chambers < least and (chambers > 1 or self.destructive):
             fault = f"This plan needs {least} levels of stress, and so {least} chambers"
             step = "" if self.destructive else ", or make it 1 for a step-stress plan"
@@ -142,6 +144,7 @@ class Problem(plan.Problem):
             "integer": self.integer,
             "compromise": self.compromise,
             "max_chambers": chambers,
+            "one_level": known,
         }
         if not self.destructive:
             return DesignSpace(**shared)

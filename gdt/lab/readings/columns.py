@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gdt.lab.models.stress import ARRHENIUS
 from gdt.lab.readings import headings
 from gdt.lab.readings.cells import MISSED, fold
 from gdt.lab.readings.options import ReadingsError, count, short
@@ -14,7 +15,10 @@ from gdt.lab.readings.series import Series
 from gdt.lab.readings.table import Column, Table, titles
 
 # The headings that `gdt.lab.reports.sheet` writes.
-_PLANNED = re.compile(r"(.+?) ?\((?:planned|(\w+) / use (-?[\d.]+(?:e[+-]\d+)?) / (clock|size))\)")
+_NUMBER = r"(-?[\d.]+(?:e[+-]\d+)?)"
+_PLANNED = re.compile(
+    rf"(.+?) ?\((?:planned|([\w-]+) / use {_NUMBER} / (clock|size)(?: / acceleration {_NUMBER})?)\)"
+)
 _BROKEN, _ALIKE = "broken unit", "group (same conditions)"
 
 _SIDES = {"right": 1, ">": 1, ">=": 1, "≥": 1, "left": -1, "<": -1, "<=": -1, "≤": -1}
@@ -51,8 +55,13 @@ def _follow_schedule(table: Table, names: set[str], stresses: list[Any]) -> None
         options.layout = "destructive"
         options.check_restarts()
     if stresses and all(match and match[2] for match in stresses):
-        _, link, use, stress_on = zip(*(match.groups() for match in stresses), strict=True)
+        _, link, use, stress_on, known = zip(*(match.groups() for match in stresses), strict=True)
         table.schedule = {"link": link, "use": tuple(map(float, use)), "stress_on": stress_on[0]}
+        if all(known):
+            table.schedule["acceleration"] = tuple(map(float, known))
+        for column, name in zip(table.stresses, link, strict=True):
+            if name != "arrhenius" and name in ARRHENIUS:
+                table.stresses[column] += f" ({ARRHENIUS[name].symbol})"
 
 
 def _marks_censoring(column: Column) -> bool:

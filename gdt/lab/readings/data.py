@@ -82,6 +82,10 @@ class Readings(Tabular):
         The readings of units that were broken at time 0. They have no label and no increment.
     start_known : bool
         False if `start` is only a first guess at a common level, which `gdt.fit` then estimates.
+    scale : {"linear", "log"}
+        With "log", increments, resolution, noise and thresholds are in the reading's logarithm.
+    limits : tuple of float
+        The levels of failure that the file gives, if units have their own.
     understood : tuple of (str, str)
         How the file was understood, as pairs of heading and text.
     notes : tuple of str
@@ -104,6 +108,8 @@ class Readings(Tabular):
     destructive: bool = False
     unaged: Floats = field(default_factory=lambda: np.zeros(0))
     start_known: bool = True
+    scale: str = "linear"
+    limits: tuple[float, ...] = ()
     _marks: Marks | None = None
     _timeline: Timeline = field(default_factory=lambda: Timeline(np.zeros(1)))
     _planned: dict[str, Any] = field(default_factory=dict)  # a sheet's link, use and stress_on
@@ -131,6 +137,7 @@ class Readings(Tabular):
             names = self.stress_names or [f"stress {i + 1}" for i in range(levels.shape[1])]
             object.__setattr__(self, "stress_names", tuple(names))
         require_among("direction", self.direction, *SIGNS)
+        require_among("scale", self.scale, "linear", "log")
 
     @classmethod
     def from_paths(
@@ -196,6 +203,20 @@ class Readings(Tabular):
         """Each unit's time 0 on the file's own clock, or 0 if the file has dates."""
         return np.zeros_like(self._timeline.zero) if self._timeline.dates else self._timeline.zero
 
+    def on_scale(self, level: Any) -> Any:
+        """Return readings on the scale on which wear is counted.
+
+        :meta private:
+        """
+        return np.log(level) if self.scale == "log" else level
+
+    def off_scale(self, value: Any) -> Any:
+        """Return the readings at these places on that scale.
+
+        :meta private:
+        """
+        return np.exp(value) if self.scale == "log" else value
+
     @cached_property
     def sample(self) -> Sample:
         """The arrays that a model takes.
@@ -208,12 +229,12 @@ class Readings(Tabular):
             first = np.searchsorted(unit, np.arange(floor.size))
             repeats = np.insert(np.ones(unit.size), first, 0)
             marks = Marks(repeats, 0 * repeats)
-        if self.direction == "rising" and self.start.size == floor.size:
+        if self.direction == "rising" and self.start.size == floor.size and self.scale != "log":
             floor = np.minimum(-self.start, 0)  # a level of 0, or the start if that is lower
         found = Sample(unit, self.begin, self.end, self.increments[None], None, marks, floor)
         if self.destructive:
-            start = float(self.start.mean())
-            unaged = self.sign * (self.unaged[None] - start)
+            start = float(self.on_scale(self.start).mean())
+            unaged = self.sign * (self.on_scale(self.unaged[None]) - start)
             found = replace(found, destructive=True, start=start, unaged=unaged)
         return found if self.stress is None else replace(found, stress=self.stress)
 
@@ -243,22 +264,25 @@ class Readings(Tabular):
     def threshold(self, fails_at: float | str) -> float:
         """Return the degradation that takes a unit from the mean start to the level `fails_at`.
 
-        A level such as "80%" is that share of the mean start.
+        A level such as "80%" is that share of the mean start. On the log scale the mean is
+        geometric, and the result is a change in the logarithm.
 
         Examples
         --------
         >>> Readings.from_paths([10], [[1.0], [2.0]]).threshold(fails_at=5)
         5.0
         """
-        start = float(self.start.mean())
+        start, logged = float(self.off_scale(self.on_scale(self.start).mean())), self.scale == "log"
         if isinstance(fails_at, str):
             share = parse(fails_at)
             if share.unit != "%" or share.side or np.isnan(share.first):
                 raise bad("fails_at", fails_at, 'a level, or a share of the start such as "80%"')
-            if abs(start) <= np.append(self.start, self.unaged).std():
+            if not logged and abs(start) <= np.append(self.start, self.unaged).std():
                 raise bad("fails_at", fails_at, "a level, since the readings start from about 0")
             fails_at = start * share.first / 100
-        amount = self.sign * (finite("fails_at", fails_at) - start)
+        if (level := finite("fails_at", fails_at)) <= 0 and logged:
+            raise bad("fails_at", level, "a level above 0, since the scale is logarithmic")
+        amount = float(self.sign * (self.on_scale(level) - self.on_scale(start)))
         if amount <= 0:
             side = "above" if self.sign > 0 else "below"
             fault = f"`fails_at` is {fails_at:g}, but the readings are {self.direction} from"
@@ -276,6 +300,7 @@ class Readings(Tabular):
             "resolution": self.resolution,
             "stress": self._levels() or None,
             "destructive": self.destructive,
+            "scale": self.scale,
             "notes": list(self.notes),
         }
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gdt.lab.readings import headings
+from gdt.lab.readings import candidates, headings
 from gdt.lab.readings.cells import NUMBER, fold, parse
 from gdt.lab.readings.grid import Ints, Mask
 from gdt.lab.readings.options import ReadingsError, listing, short
@@ -92,9 +92,13 @@ def pool_columns(table: Table, columns: list[Column], time: Column | None) -> No
         if column.distinct < 2:
             continue
         if follows(codes, settings):
-            if column.is_numeric and not counts_up(np.sort(grid.rough[levels])):
+            numbered = counts_up(np.sort(grid.rough[levels]))
+            if column.is_numeric and not (numbered or _converts_a_stress(column)):
                 remedy = "if it is a second one, name it with `stress=`."
                 table.notes.warn(f"{column} changes with the stress", remedy)
+            continue
+        marks_time = column.timed or candidates.is_flag(column)
+        if time and marks_time and candidates.same_for_all(column, time):
             continue
         noisy = options.noise not in (None, 0, "auto")
         if headings.is_replicate(column.name) and noisy and not options.pool:
@@ -113,6 +117,16 @@ def pool_columns(table: Table, columns: list[Column], time: Column | None) -> No
             before, table.unit = table.unit, pairs(table.unit, codes)
             first = np.unique(table.unit, return_index=True)[1]
             table.labels = [f"{table.labels[before[i]]} ({grid.name(codes[i])})" for i in first]
+
+
+def _converts_a_stress(column: Column) -> bool:
+    """Say whether it is a stress's temperature on another scale."""
+    pairs = [(c.rough, column.rough) for c in column.table.stresses]
+    return any(
+        np.allclose(other, converted, atol=0.6)  # either may be rounded to a degree
+        for celsius, other in [*pairs, *(pair[::-1] for pair in pairs)]
+        for converted in (celsius + 273.15, 1.8 * celsius + 32)
+    )
 
 
 def _unpooled(column: Column, found: str, apart: bool) -> ReadingsError:

@@ -54,6 +54,9 @@ is_replicate = _any_of("rep replicate replication repeat repetition trial")
 is_batch = _any_of("batch lot")
 # A unit that is kept for comparison, and not under stress.
 is_control = _any_of("control ctrl reference ref blank unstressed unaged")
+# It says where on a part a reading was taken. Each place wears as a unit of its own.
+is_place = _any_of("position pos location loc site spot station point cml tml")
+is_surely_limit = _any_of("limit spec threshold lsl usl allowable retire retirement mawt")
 
 
 def is_time(name: str) -> bool:
@@ -104,12 +107,33 @@ def is_only_unit(name: str) -> bool:
 def is_measure(name: str) -> bool:
     """Say whether this names a size or a strength, and nothing that could stand for time."""
     sizes = "crack mm um μm micron microns inch inches thickness width diameter strength"
+    sizes += " assay potency purity conc lumen lumens flux"
     return _mentions(name, f"{_VALUE} {sizes}") and not _mentions(name, f"{_TIME} {_USAGE}")
 
 
 def is_group(name: str) -> bool:
     """Say whether this names a test condition, such as a temperature."""
     return _mentions(name, _GROUP) or "°" in name
+
+
+def is_limit(name: str) -> bool:
+    """Say whether this could name a limit of failure, as "Spec limit" and "Tmin" could."""
+    bound = _mentions(name, "min max minimum maximum tmin tmax required")
+    return (bound or is_surely_limit(name)) and not is_group(name)
+
+
+def is_per_interval(name: str) -> bool:
+    """Say whether this names the change in one interval.
+
+    Examples
+    --------
+    >>> [is_per_interval(name) for name in ("wear_increment", "Loss since last", "Delta R")]
+    [True, True, False]
+    """
+    per = _mentions(name, "per each") and _mentions(name, "interval period step inspection")
+    since = _mentions(name, "since from") and _mentions(name, "last previous prior")
+    total = _mentions(name, "cumulative total")
+    return (per or since or _mentions(name, "increment increments incremental")) and not total
 
 
 def is_censoring(name: str) -> bool:
@@ -125,10 +149,17 @@ def other_temperature_scale(name: str) -> str | None:
     >>> [other_temperature_scale(name) for name in ("T (K)", "DegreesF", "Force F", "Temp")]
     ['kelvin', 'Fahrenheit', None, None]
     """
-    thermal = "°" in name or _mentions(name, "t temp temperature temperatur deg degrees oven")
+    name = unicodedata.normalize("NFKC", name.replace("º", "°"))  # ℉ is one character
+    thermal = (
+        name.strip() in ("K", "F")
+        or "°" in name
+        or _mentions(name, "t temp temperature temperatur deg degrees oven")
+    )
     for scale in ("kelvin", "Fahrenheit"):
         letter = scale[0].lower()
-        marked = f"({letter})" in name.lower() or (thermal and _mentions(name, letter))
+        marked = re.search(rf"[(\[]{letter}[)\]]", name.lower()) or (
+            thermal and _mentions(name, letter)
+        )
         if marked or _mentions(name, f"{scale.lower()} deg{letter} temp{letter}"):
             return scale
     return None

@@ -10,6 +10,7 @@ from gdt.lab.models.sample import Marks
 from gdt.lab.readings import headings
 from gdt.lab.readings.data import Readings
 from gdt.lab.readings.grid import Floats, Ints
+from gdt.lab.readings.log_scale import log_increments, require_positive
 from gdt.lab.readings.options import (
     DIRECTIONS,
     ReadingsError,
@@ -18,6 +19,7 @@ from gdt.lab.readings.options import (
     listing,
     short,
 )
+from gdt.lab.readings.per_interval import add_up, offer_increments
 from gdt.lab.readings.restarts import refuse_burn_in, refuse_replacements
 from gdt.lab.readings.reversals import handle_reversals
 from gdt.lab.readings.series import DUST, Series, merge_repeats, read_numbers
@@ -31,10 +33,16 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
     series = read_numbers(cells)
     table, options = series.table, series.options
     options.noise = noise
-    check_zeros(series)
+    if options.increments:
+        add_up(series, cells)
+    else:
+        offer_increments(series)
+        check_zeros(series)
+    if options.scale == "log":
+        require_positive(series)
     if options.layout == "destructive":
         settle_common_start(series)
-    else:
+    elif not options.increments:
         refuse_replacements(series)
         merge_repeats(series)
     set_start(series)
@@ -57,6 +65,8 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
         increments = np.round(increments / resolution) * resolution
     _refuse_noise_free(series, owner, increments, resolution)
     _warn_of_false_units(series, owner, increments, resolution)
+    if options.scale == "log":
+        increments, resolution = log_increments(series, resolution)
     _note_limits(series)
     ties = later[(increments == 0) & (series.side[later] == 0)]
     if ties.size and not options.noise:
@@ -79,6 +89,8 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
         destructive=options.layout == "destructive",
         unaged=series.unaged,
         start_known=series.start_known,
+        scale=options.scale,
+        limits=table.limits,
         _timeline=series.timeline._replace(zero=series.timeline.zero[series.unit[first]]),
         _planned=table.schedule or {},
         _marks=Marks(

@@ -6,12 +6,12 @@ import re
 
 import numpy as np
 
-from gdt.lab.readings import groups, headings, logger, roles, unfold
+from gdt.lab.readings import candidates, groups, headings, logger, roles, unfold
 from gdt.lab.readings.cells import DATE, NUMBER, TEXT, TIME_UNIT, fold
 from gdt.lab.readings.grid import Grid, Ints
 from gdt.lab.readings.options import ReadingsError
 from gdt.lab.readings.series import Series
-from gdt.lab.readings.table import Column, Table, counts_up, titles
+from gdt.lab.readings.table import Column, Table, counts_up
 
 _NUMBER = r"(?<![\d.,])\d(?:[\d.,]*\d)?"
 _ASK_LAYOUT = (
@@ -81,18 +81,13 @@ def _require_across(table: Table, time: Column, layout: str | None) -> None:
     elif logger.is_log(table, time, value):
         return
     others = [c for c in table.besides(time) if c.is_numeric]
+    others = [c for c in others if not (candidates.is_flag(c) or candidates.restates_stress(c))]
+    others = [c for c in others if not candidates.same_for_all(c, time)]
     stacked = any(headings.is_group(c.name) or not c.is_numeric for c in table.columns)
     # A wide table may repeat a time by mistake, or have one group's rows under another's.
     wide = (table.key(time.codes).max() + 1) / len(table) > (0.5 if len(others) > 1 else 0.7)
     if layout == "long" or not (wide or (stacked and len(others) > 2)):
-        conditions = any(headings.is_condition(c.name) for c in others)
-        stress = " Name a column of stress with `stress=`." if conditions else ""
-        raise ReadingsError(
-            f"No column is clearly the units' names among {titles(table.columns)}",
-            'give `layout="destructive"` if each row is a different unit, read once. If units are '
-            "read again, give `unit_column=` a column of their names, added if need be, or "
-            f'`layout="across"` if each column is one.{stress}',
-        )
+        raise candidates.ask_for_units(table, time)
 
 
 def _side_by_side(columns: list[Column]) -> bool:

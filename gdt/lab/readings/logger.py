@@ -45,13 +45,20 @@ def ask_for_readings(table: Table, time: Column) -> None:
         return
     varied = [c for c in table.besides(time) if c.is_numeric and c.distinct > times / 2]
     varied = [c for c in varied if not (c.timed or headings.is_group(c.name))]
-    if steady := [c for c in varied if is_log(table, time, c)]:
-        raise ReadingsError(
-            f"Each {time} fills many rows, as in a logger's export, and only "
-            f"{titles(steady)} can be read once in each",
-            'choose the readings, as with `value_column="{}"`.',
-            short(steady[0].name),
-        )
+    steady = [c for c in varied if is_log(table, time, c)]
+    named = [c for c in varied if headings.is_measure(c.name)]
+    likely = [c for c in steady if c in named]
+    if not steady or (named and not likely):  # then it is a load or a count that is steady
+        return
+    cause = f"Each {time} fills many rows, as in a logger's export, and only {titles(steady)}"
+    cause += " can be read once in each"
+    if likely:
+        remedy = 'choose the readings, as with `value_column="{}"`.'
+        raise ReadingsError(cause, remedy, short(likely[0].name))
+    remedy = "if that is the reading, name it with `value_column=`."
+    if rest := [c for c in varied if c not in steady]:
+        remedy += " If the rows are different units, give `value_column=` one of {}."
+    raise ReadingsError(cause, remedy, titles(rest))
 
 
 def refuse_inner_clock(table: Table, time: Column, names: Column | None) -> None:

@@ -22,6 +22,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "layout": ("long", "across", "down", "destructive"),
     "direction": tuple(SIGNS),
     "reversals": ("refuse", "drop"),
+    "scale": ("linear", "log"),
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy", "ymd"),
     "date_unit": tuple(SECONDS_IN),
@@ -83,6 +84,8 @@ class Options:
     start_time: Any
     replaced_at: tuple[str, ...]
     noise: float | str | None
+    increments: bool
+    scale: str
 
     def __post_init__(self) -> None:
         self.where, self.stress = _conditions(self.where), tuple(several(self.stress))
@@ -96,9 +99,10 @@ class Options:
         if self.start is None and self.start_time is not None:
             self.start = "first"
         for name, allowed in CHOICES.items():
-            if getattr(self, name) is not None or name in ("reversals", "date_unit"):
+            if getattr(self, name) is not None or name in ("reversals", "date_unit", "scale"):
                 require_among(name, getattr(self, name), *allowed)
         self.pool = switch("pool", self.pool)
+        self.increments = switch("increments", self.increments)
         if not among(self.encoding, None, False):
             require("encoding", self.encoding, str, 'its name, such as "cp1252"')
         if not isinstance(self.header_row, Integral | None):
@@ -117,6 +121,9 @@ class Options:
         if self.layout == "destructive" and (self.start_time is not None or self.replaced_at):
             cause = "A unit that is read once cannot start again"
             raise ReadingsError(cause, "leave out `start_time=` and `replaced_at=`.")
+        if self.increments and (self.layout == "destructive" or self.start == "estimate"):
+            cause = "A unit that is read once has no intervals to add up"
+            raise ReadingsError(cause, "leave out `increments=`, and give `start=0`.")
 
 
 def _conditions(where: object) -> tuple[tuple[str, str], ...]:

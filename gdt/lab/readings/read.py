@@ -48,6 +48,8 @@ def read_readings(
     start_time: float | str | date | None = None,
     replaced_at: float | str | date | Iterable[float | str | date] | None = None,
     noise: float | str | None = None,
+    increments: bool = False,
+    scale: str = "linear",
 ) -> Readings:
     """Read a degradation test from CSV, TSV, text, xlsx, xls, ods or a DataFrame.
 
@@ -71,6 +73,7 @@ def read_readings(
         Columns by name, or by position from 1.
     stress : str, int or a pair of them, optional
         The columns of one or two stresses. A row's level is that of the interval that it ends.
+        Temperatures that are marked as °F or kelvin stay so, in the fit and in plans from it.
     header_row : int, optional
         The row of the column names, from 1; 0 if there is none.
     sheet : str or int, optional
@@ -88,6 +91,7 @@ def read_readings(
         That suits a few slips. For a noisy gauge, give `noise`.
     missing : str or iterable of str, optional
         Further marks of a missed inspection, beside an empty cell, "NA", "-" and the like.
+        "none" says that readings of 0 are real.
     encoding : str, optional
         That of a text file that is not Unicode, such as "cp1251".
     decimal : {"point", "comma"}, optional
@@ -107,6 +111,12 @@ def read_readings(
         The gauge is noisy: keep readings that go back, and repeated ones. `gdt.fit` then estimates
         the noise's standard deviation, or uses the one given. "auto" is "estimate" if the readings
         cannot be used without noise, and otherwise none.
+    increments : bool
+        Each value is the wear since the reading before, to be added up from `start`, or from 0.
+    scale : {"linear", "log"}
+        "log" has the logarithm of the reading follow the process, as in an exponential fade.
+        Wear, a `threshold`, `noise` and a resolution are then changes in the natural logarithm.
+        `start` stays a reading, and `Readings.threshold` converts a level of failure.
 
     Returns
     -------

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from gdt.lab.readings import headings
+from gdt.lab.readings import candidates, headings
 from gdt.lab.readings.cells import DATE, NUMBER, TEXT, fold, parse
 from gdt.lab.readings.grid import Ints
 from gdt.lab.readings.options import ReadingsError
@@ -137,10 +137,10 @@ def unit_column(table: Table, time: Column) -> Column | None:
     assays = [c for c in readings if not headings.is_replicate(c.name)]
     if again and len(batches) == len(assays) == 1:
         return batches[0]  # a stability study follows each batch as a unit
-    if not again or len(readings) != 2:
+    if not again:
         return None
-    numbered = [c for c in readings if c in free and _numbers_units(c, time)]
-    return numbered[0] if len(numbered) == 1 else None
+    numbered = [c for c in readings if len(readings) == 2 and c in free and _numbers_units(c, time)]
+    return numbered[0] if len(numbered) == 1 else candidates.unit_by_contents(table, time)
 
 
 def _holds_readings(column: Column) -> bool:
@@ -167,7 +167,7 @@ def row_names(table: Table) -> Column | None:
     return first if first in worded and not headings.is_group(first.name) else None
 
 
-def value_column(table: Table, others: list[Column]) -> Column:
+def value_column(table: Table, time: Column, others: list[Column]) -> Column:
     """Find the readings among `others`, if the table has a row for each reading."""
     if value := table.given("value_column"):
         if value not in others:
@@ -182,7 +182,13 @@ def value_column(table: Table, others: list[Column]) -> Column:
         found = [c for c in found if not (c in few and headings.is_group(c.name))] or found
     found = [c for c in found if not counts_up(c.rough)] or found
     found = [c for c in found if not headings.counts_repeats(c.name)] or found
-    found = [c for c in found if headings.is_value(c.name)] or found
+    found = [
+        c for c in found if not (candidates.is_flag(c) or candidates.restates_stress(c))
+    ] or found
+    if len(table.labels) > 1:
+        found = [c for c in found if not candidates.same_for_all(c, time)] or found
+    if any(headings.is_value(c.name) for c in found):
+        found = [c for c in found if headings.is_value(c.name) or _rivals_a_value(c)]
     if len(found) > 1:
         raise ReadingsError(
             f"The readings could be {titles(found)}", "choose with `value_column=`."
@@ -193,6 +199,12 @@ def value_column(table: Table, others: list[Column]) -> Column:
         raise ReadingsError(f"{titles(empty)} is empty; fill in the readings.")
     cause = f"No column of numbers is left for the readings among {titles(table.columns)}"
     raise ReadingsError(cause, "add one, or give `value_column=`.")
+
+
+def _rivals_a_value(column: Column) -> bool:
+    """Say whether it is named as a size, as "Thickness" is beside "Noise level"."""
+    bare = re.sub(r"[(\[].*|[ _](?:mm|um|μm|inch)$", "", column.name)
+    return headings.is_measure(bare) and not headings.is_limit(bare)
 
 
 def unit_columns(table: Table, time: Column) -> list[Column]:
@@ -209,6 +221,8 @@ def unit_columns(table: Table, time: Column) -> list[Column]:
             return False
         if column in clocks or (column.timed and not headings.is_value(name)):
             return False
+        if not bare and (candidates.is_flag(column) or candidates.restates_stress(column)):
+            return False
         like_unit = bare or len(name) < 2 or headings.is_unit(name) or re.search(r"\d", name)
         if (column.index < time.index or (measured and not like_unit)) and counts_up(column.rough):
             return False
@@ -219,6 +233,7 @@ def unit_columns(table: Table, time: Column) -> list[Column]:
         return [value]
     if not (columns := list(filter(is_a_unit, table.besides(time)))):
         raise ReadingsError(f"No column of readings stands beside {time}; add one.")
+    candidates.refuse_unlike_columns(table, columns)
     return columns
 
 

@@ -57,7 +57,7 @@ class Series:
             table.options,
             table.notes,
         )
-        self.labels, self.layout = labels, layout
+        self.columns, self.labels, self.layout = columns, labels, layout
         arrays = np.broadcast_arrays(unit, table.rows[:, None], times, table.cells(columns))
         self.unit, self.row, self.time_cell, self.cell = (each.flatten() for each in arrays)
         self.cell[self.grid.missed[self.cell]] = 0
@@ -256,8 +256,11 @@ def merge_repeats(series: Series) -> None:
     if differs.size:
         group, series.raw = np.cumsum(~again) - 1, series.level
         series.repeats = np.bincount(group)[group].astype(float)
-        means = np.bincount(group, series.level)[group] / series.repeats
-        series.scatter, series.level = float(np.sum((series.level - means) ** 2)), means
+        logged = series.options.scale == "log"
+        values = np.log(series.level) if logged else series.level
+        means = np.bincount(group, values)[group] / series.repeats
+        series.scatter = float(np.sum((values - means) ** 2))
+        series.level = np.exp(means) if logged else means
         note = "Kept {}, to measure the noise. If they are of different units, give "
         kept = count(again.sum(), "repeated reading")
         series.notes.append(say(note + '`layout="destructive"`.', kept))

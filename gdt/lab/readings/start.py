@@ -8,7 +8,6 @@ from gdt.lab.readings.options import ReadingsError, count
 from gdt.lab.readings.series import Series
 
 _IF_SCALED = 'if the readings are scaled to the first of them, give `start="first"`.'
-_ASK_NEW = 'give the level of a new unit as `start=`, or `start="estimate"`.'
 
 
 def set_start(series: Series) -> None:
@@ -68,7 +67,7 @@ def _evident_start(series: Series) -> float | None:
     first, known = series.first, np.unique(series.level[series.time == 0])
     if known.size == 1:
         return float(known[0])
-    if known.size == 0 and np.ptp(series.time) > 0:
+    if known.size == 0 and np.ptp(series.time) > 0 and series.options.scale != "log":
         centred = series.time - series.time.mean()
         pace = centred @ series.level / (centred @ centred)
         early = series.level[first].sum() / series.time[first].sum()
@@ -82,6 +81,8 @@ def _evident_start(series: Series) -> float | None:
 
 
 def _ask_for_start(series: Series) -> str:
+    if series.first.all() and not np.ptp(series.time):
+        return _ask_new(series)
     if series.first.all():
         layout = "" if series.options.layout == "destructive" else '`layout="destructive"` and '
         return f'give {layout}`start="estimate"`, or the level of a new unit as `start=`.'
@@ -91,12 +92,20 @@ def _ask_for_start(series: Series) -> str:
     return f'give {level}, or `start="first"` to begin at each unit\'s first reading.'
 
 
+def _ask_new(series: Series) -> str:
+    ask = "give the level of a new unit as `start=`"
+    if np.ptp(series.time):
+        return f'{ask}, or `start="estimate"`.'
+    return f"{ask}, or add readings of new units at time 0. Readings at one time cannot show it."
+
+
 def settle_common_start(series: Series) -> None:
     """Set the units broken at time 0 apart, and settle the start, the direction and the noise."""
     options = series.options
     zero, start, noise = series.time == 0, options.start, options.noise
     if start == "first":
-        raise ReadingsError("A unit that is read once has no first reading to start from", _ASK_NEW)
+        cause = "A unit that is read once has no first reading to start from"
+        raise ReadingsError(cause, _ask_new(series))
     if zero.all():
         raise ReadingsError("Every unit is read at time 0; add the readings of aged units.")
     unaged, sides = series.level[zero], series.side[zero]
@@ -119,7 +128,7 @@ def settle_common_start(series: Series) -> None:
             raise ReadingsError(
                 f"The readings {'rise' if way > 0 else 'fall'} with time, from about {guess:.3g}, "
                 f"so they cannot have started at {start:g}",
-                _ASK_NEW,
+                _ask_new(series),
             )
     if unaged.size and (noise or options.start is None):
         if noise:

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from gdt.errors import among, say
+from gdt.lab.models.stress import ARRHENIUS
 from gdt.lab.readings import headings
 from gdt.lab.readings.cells import NUMBER, TEXT, fold
 from gdt.lab.readings.grid import Floats, Ints, Mask
@@ -14,6 +18,8 @@ from gdt.lab.readings.series import Series, on_timeline
 from gdt.lab.readings.table import pairs
 
 _DEGREES = re.compile(r"(?:°|º|deg(?:rees?)?\.?|o(?=[cfk]$)) ?")
+_LINK_FOR = {"Fahrenheit": "arrhenius-f", "kelvin": "arrhenius-k"}
+_FROZEN = 180  # levels above this that all end in .15 are whole °C, turned into kelvin
 
 
 def read_stress(series: Series) -> None:
@@ -28,6 +34,7 @@ def read_stress(series: Series) -> None:
     for column, name in series.table.stresses.items():
         codes = column.at(series.row)
         columns.append(levels := _levels(series, codes, name))
+        series.table.stresses[column] = _with_scale(series, name, codes, levels)
         if (wrong := np.flatnonzero(np.isnan(levels) & taken & ~at_start)).size:
             rows = _rows(series, wrong)
             found = f' (such as "{grid.shown(codes[wrong[0]])}")' if codes[wrong[0]] else ""
@@ -53,13 +60,37 @@ def _levels(series: Series, codes: Ints, name: str) -> Floats:
         examples = [distinct[grid.unit[distinct] == scale][0] for scale in sorted(scales)]
         found = listing(examples, grid.shown)
         raise ReadingsError(f'The stress "{name}" mixes units of measure ({found}); use one.')
-    if scale := headings.other_temperature_scale(f"{name} ({''.join(scales)})"):
-        series.notes.warn(
-            f'"{name}" looks to be in {scale}, but the Arrhenius link takes levels in °C; '
-            "convert the column before using that link."
-        )
     plain = (grid.kind[codes] == NUMBER) & (grid.side[codes] == 0)
     return np.where(plain, grid.values(codes), np.nan)
+
+
+def _with_scale(series: Series, name: str, codes: Ints, levels: Floats) -> str:
+    """Note temperatures that are not in °C. Return the stress's name, made to show their scale."""
+    in_cells = headings.other_temperature_scale(f"({''.join(set(series.grid.unit[codes]))})")
+    levels = levels[np.isfinite(levels)]
+    converted = levels.size and levels.min() > _FROZEN and np.allclose(levels % 1, 0.15)
+    named = headings.other_temperature_scale(name)
+    if not (scale := in_cells or named or (converted and "kelvin")):
+        return name
+    if in_cells and named not in (None, in_cells):
+        raise ReadingsError(f'"{name}" is headed as {named}, but holds {in_cells}; correct one.')
+    note = (
+        f"is in {scale}. The Arrhenius link converts it; `use=` and all levels are in {scale} too."
+    )
+    series.notes.append(say('"{}" ' + note, name))
+    return name if named else f"{name} ({'K' if scale == 'kelvin' else '°F'})"
+
+
+def links_on_scale(links: Sequence[Any], names: Sequence[str]) -> tuple[Any, ...]:
+    """Return these links, with Arrhenius on the scale that its stress's name shows."""
+    found = list(links)
+    for i, (link, name) in enumerate(zip(links, names, strict=False)):
+        scale = headings.other_temperature_scale(name)
+        if scale and among(link, *ARRHENIUS):
+            found[i] = _LINK_FOR[scale]
+            if link not in ("arrhenius", found[i]):
+                raise ReadingsError(f'"{name}" is in {scale}', 'give `link="arrhenius"`.')
+    return tuple(found)
 
 
 def _part_namesakes(series: Series, zero: Mask) -> None:

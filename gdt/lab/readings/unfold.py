@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gdt.lab.readings import groups, headings, logger, roles
+from gdt.lab.readings import candidates, groups, headings, logger, roles
 from gdt.lab.readings.cells import NUMBER, fold
 from gdt.lab.readings.options import ReadingsError, listing, short
 from gdt.lab.readings.series import Series
@@ -19,7 +19,7 @@ def long(table: Table, names: Column | None, time: Column) -> Series:
     if destructive:  # specimens 1 to 5 at each time are neither groups nor readings
         others = [c for c in others if not headings.counts_repeats(c.name)]
         others = [c for c in others if not headings.is_only_unit(c.name)]
-    value = roles.value_column(table, others)
+    value = roles.value_column(table, time, others)
     others.remove(value)
     _pass_over(table, table.besides(names, time, value))
     if destructive and logger.is_log(table, time, value):
@@ -29,6 +29,7 @@ def long(table: Table, names: Column | None, time: Column) -> Series:
             "leave out `layout=`.",
         )
     others = logger.collapse(table, time, [value], others)
+    others = candidates.set_limits_aside(table, others, [value])
     groups.pool_columns(table, others, time)
     if destructive:
         _drop_copied_starts(table, time, value, others)
@@ -97,7 +98,7 @@ def down(table: Table, names: Column | None) -> Series:
         roles.warn_if_measured(names, "the units' names")
     _name_rows(table, names)
     _pass_over(table, others)
-    groups.pool_columns(table, others, None)
+    groups.pool_columns(table, candidates.set_limits_aside(table, others, columns), None)
     groups.pool_names(table, table.labels)
     named = f"units in {names}" if names else "units numbered in order"
     layout = f"wide, units down: times in the top row, {named}"

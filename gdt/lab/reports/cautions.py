@@ -33,9 +33,24 @@ def about_running(problem: Problem, design: Design, source: Process | Fit) -> li
     if pilot:
         found = found or _past_pilot(problem, design, pilot)
         found += _past_levels(design, pilot) + _gauge(problem, design, pilot.resolution)
+    found += _for_the_refit(problem, design, pilot)
     if isinstance(source, Fit):
         found += [*_unseen(problem, source), *assess(source.estimation, problem.life).warnings]
     return found
+
+
+def _for_the_refit(problem: Problem, design: Design, pilot: Readings | None) -> list[str]:
+    """What the fit of this test must be told, since its sheet will not show it."""
+    found = []
+    unaged = any(group.duration == 0 for group in design.groups)
+    if design.destructive and not (unaged or problem.process.start_unknown):
+        found.append(
+            "This test breaks no new unit, and takes their level as known; its fit will need that "
+            "as `start=`. If it is not known, break a few more units at time 0."
+        )
+    if pilot and pilot.scale == "log":
+        found.append('Wear is on the log scale; fit this test with `scale="log"` too.')
+    return [say(text) for text in found]
 
 
 def _most_wear(problem: Problem, design: Design) -> tuple[str, float]:
@@ -100,7 +115,8 @@ def unchecked(problem: Problem, design: Design) -> list[str]:
     times = design.times[design.times > 0] / design.duration
     middle = np.any((times > 0.2) & (times < 0.8))
     lacks = {
-        "link": 0 < len(design.levels) < len(problem.process.links) + 2,
+        "link": 0 < len(design.levels) < len(problem.process.links) + 2
+        and not problem.process.stress.known,
         "path": not middle or times.size <= (1 if problem.process.design_rules.stationary else 2),
     }
     return [name for name, lacking in lacks.items() if lacking]

@@ -22,6 +22,9 @@ def problem_from(source: Process | Fit, **options: Any) -> Problem:
     require("source", source, (Process, Fit), "a gdt.GammaProcess or a gdt.fit result")
     if options.get("destructive") is None:
         options["destructive"] = breaks_units(source)
+    pilot = readings_of(source)
+    if pilot and options.get("stress_range") is None and _known(source):
+        options["stress_range"] = _span(pilot.stress)
     return Problem(
         process=source.process if isinstance(source, Fit) else as_model(source), **options
     )
@@ -30,14 +33,25 @@ def problem_from(source: Process | Fit, **options: Any) -> Problem:
 def problem_around(design: Design, source: Process | Fit, **options: Any) -> Problem:
     """The problem of the same kind as a user's own design, and by default with its stresses."""
     levels = design.levels
-    if options.get("stress_range") is None and levels.size and np.ptp(levels, axis=0).all():
-        options["stress_range"] = np.column_stack([levels.min(axis=0), levels.max(axis=0)])
+    enough = levels.size and (np.ptp(levels, axis=0).all() or _known(source))
+    if options.get("stress_range") is None and enough:
+        options["stress_range"] = _span(levels)
     asked = options.get("destructive")
     if not design.destructive and (breaks_units(source) if asked is None else asked):
         fault = "A reading destroys these units, but the design reads each of them at every time"
         raise ValueError(f"{fault}; make it with Design.equal_split(..., destructive=True).")
     options["destructive"] = design.destructive
     return problem_from(source, **options)
+
+
+def _known(source: Process | Fit) -> bool:
+    """Whether the acceleration is known, so that one level of stress will do."""
+    process = source.process if isinstance(source, Fit) else source
+    return isinstance(process, Model) and process.stress.known
+
+
+def _span(levels: Any) -> np.ndarray:
+    return np.column_stack([levels.min(axis=0), levels.max(axis=0)])
 
 
 def readings_of(source: Process | Fit) -> Readings | None:

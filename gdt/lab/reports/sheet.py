@@ -90,9 +90,11 @@ def _stress_headings(stresses: int, process: Model | None) -> list[str]:
     names = ["stress"] if stresses == 1 else [f"stress {n + 1}" for n in range(stresses)]
     if not (names and process and process.stress.place):
         return [f"{name} (planned)" for name in names]
+    stress = process.stress
+    known = [f" / acceleration {c:.10g}" * stress.known for c in stress.slopes.values()]
     return [
-        f"{name} ({link.name} / use {link.use:.10g} / {process.stress.place})"
-        for name, link in zip(names, process.links, strict=True)
+        f"{name} ({link.name} / use {link.use:.10g} / {stress.place}{given})"
+        for name, link, given in zip(names, process.links, known, strict=True)
     ]
 
 

@@ -70,9 +70,10 @@ def inspections(design: Design) -> str:
 
 def kind(problem: Problem) -> str:
     """Name the kind of test, as in "periodic accelerated"."""
+    stepped = problem.max_chambers == 1 and not problem.process.stress.known
     words = {
         problem.schedule: not problem.destructive or problem.schedule == "periodic",
-        "step-stress" if problem.max_chambers == 1 else "accelerated": problem.process.links,
+        "step-stress" if stepped else "accelerated": problem.process.links,
         "destructive": problem.destructive,
         "compromise": problem.compromise,
     }

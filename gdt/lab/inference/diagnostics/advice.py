@@ -64,13 +64,15 @@ def warnings(
             f"The drift varies between intervals more than this path allows ({failed['intervals']})"
             ". Look for a change in the test's conditions, and extrapolate with care."
         )
-    if "link" in failed:
+    if model.acceleration_known:
+        messages.append(stress_checks.taken_on_trust(model, data.stress, "link" in failed))
+    elif "link" in failed:
         fault = f"The levels of stress do not follow this link ({failed['link']})"
         remedy = (
             "Try another `link`, or leave out the highest level, where the wear may change kind"
         )
         messages.append(say(f"{fault}, so the life in use is in doubt. {remedy}."))
-    if model.links:
+    if model.links and not model.acceleration_known:
         messages += stress_checks.advice(model, "link" in found, interval)
     if "units" in failed and model.unit_spread is None and isinstance(data, Readings):
         few = why_no_spread(model.but(unit_spread=1), data)

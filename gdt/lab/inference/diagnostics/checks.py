@@ -54,14 +54,15 @@ def run_all(model: Model, data: Readings | IntervalSums) -> dict[str, Check]:
     if isinstance(data, Readings):
         model = rounding.allow_for_rounding(model, data)
     found = {"curvature": _curvature(model, observed(data)), "link": _link(model, observed(data))}
-    stepped = len(model.links) * stress.steps(data)
+    slopes = _fitted_slopes(model)
+    stepped = slopes * stress.steps(data)
     if isinstance(data, Readings):
         sample = data.sample
         size, surplus = np.ones(data.end.size), _surplus(model, sample)
         shape = model.shape_and_log_mean(data)[0]
         if model.unit_spread is None:
             found["units"] = _compare(
-                "units", sample.unit, shape, size, surplus, 1 + len(model.links) - stepped
+                "units", sample.unit, shape, size, surplus, 1 + slopes - stepped
             )
         else:
             found["units"] = _no_spread(model, sample)
@@ -71,6 +72,10 @@ def run_all(model: Model, data: Readings | IntervalSums) -> dict[str, Check]:
     fitted = stepped + (1 if model.power is None else 2)
     found["intervals"] = _compare("intervals", _periods(data), shape, size, surplus, fitted)
     return {name: check for name, check in found.items() if check is not None}
+
+
+def _fitted_slopes(model: Model) -> int:
+    return 0 if model.stress.known else len(model.links)
 
 
 def is_filtered(model: Model, data: Readings) -> TypeGuard[NoisyGammaProcess]:
@@ -154,7 +159,7 @@ def _curvature(model: ExtendedGammaProcess, sample: Any) -> Check | None:
         replace(model, power=None if model.power else 1),
     )
     freedom = (reduced.count.sum() if isinstance(reduced, Statistics) else sample.end.size) - 2
-    freedom -= len(model.links)
+    freedom -= _fitted_slopes(model)
     if freedom < 1 or np.ptp(sample.begin) == np.ptp(sample.end) == 0:
         return None
     if isinstance(model, NoisyGammaProcess):
@@ -171,7 +176,7 @@ def _link(model: ExtendedGammaProcess, sample: Any) -> Check | None:
     """The likelihood-ratio test that log A is linear in the x's, in the same F form."""
     if not model.links or not (bent := stress_checks.with_bent_link(model, sample)):
         return None
-    extra = len(bent[0].links) - len(model.links)
+    extra = len(bent[0].links) - _fitted_slopes(model)
     size = np.ravel(model.estimator.replicates(data := model.reduce(sample), "acceleration"))[0]
     freedom = size - 1 - len(bent[0].links) - (model.power is not None and not model.unit_spread)
     ratio = _likelihood_ratio(model, bent[0], data, bent[0].reduce(bent[1]))

@@ -23,6 +23,7 @@ from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.models.special import on_grid
 from gdt.lab.readings import Readings
 from gdt.lab.readings.data import goes_back
+from gdt.lab.readings.stress import links_on_scale
 from gdt.likelihood import IntervalSums
 from gdt.process import Process
 
@@ -41,6 +42,10 @@ def as_read(
     if (count := 0 if data.stress is None else data.stress.shape[1]) != len(process.links):
         found = f"The readings have {count} stresses and the process {len(process.links)}"
         raise ValueError(say(f"{found}; give each `stress` an `acceleration`."))
+    names = tuple(link.name for link in process.links)
+    if isinstance(data, Readings) and (right := links_on_scale(names, data.stress_names)) != names:
+        fault = "The process takes temperatures in °C, and the readings have another scale"
+        raise ValueError(f"{fault}; give it the link {' and '.join(right)}, and its use likewise.")
     if isinstance(data, IntervalSums):
         if model is not process or process.design_rules.fewest_units.least > 1:
             raise ValueError("Sums do not show a gauge, or which unit is which; give the readings.")
@@ -96,7 +101,8 @@ def require_fittable(model: Model, data: Readings | IntervalSums, reduced: Any) 
         stress_checks.require_fittable(model, observed(data))
     if model.start is not None and not np.size(getattr(data, "unaged", ())):
         settings = np.column_stack([data.end, *([] if data.stress is None else data.stress.T)])
-        if len(np.unique(settings, axis=0)) < 2 + (model.power is not None) + len(model.links):
+        slopes = 0 if model.acceleration_known else len(model.links)
+        if len(np.unique(settings, axis=0)) < 2 + (model.power is not None) + slopes:
             fault = "These times are too few to show the start as well as the path"
             raise ValueError(say(f"{fault}; break some units at time 0, or give `start=`."))
     if isinstance(model, NoisyGammaProcess) and isinstance(data, Readings):

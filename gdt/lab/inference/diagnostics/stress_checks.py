@@ -15,6 +15,7 @@ from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.sample import Sample, groups_of
 from gdt.special import invert
 
+_DOUBT = 0.1  # an error that a handbook's activation energy may well have
 ABSORBED = (
     "The units' spread has taken up the effect of the stress, so the acceleration cannot be "
     'estimated; give `stress_on="size"`, or leave out `units_differ`.'
@@ -41,7 +42,7 @@ def spread_absorbs_stress(model: ExtendedGammaProcess, sample: Sample) -> bool:
     level = np.unique(np.asarray(sample.spans.stress), axis=0, return_inverse=True)[1].ravel()
     means = (np.bincount(level, own) / np.bincount(level))[level]
     between, within, freedom = means.var(), (own - means).var(), own.size - level.max() - 1
-    if freedom < 1 or between <= within:
+    if freedom < 1 or not level.any() or between <= within:
         return False
     return bool(fdtrc(level.max(), freedom, between / level.max() / (within / freedom)) < 1e-3)
 
@@ -52,24 +53,41 @@ def with_bent_link(
     """A model whose log A has the squares and product of the x's too, as far as they can be seen.
 
     Each term becomes a stress of its own. None if the levels are too few for any.
+    Coefficients that were known are set free too, so their values are tested with the link.
     """
     assert sample.stress is not None
     x = stress.scaled(model.links, sample.stress)
+    if np.linalg.matrix_rank(x - x[0]) < x.shape[1]:
+        return None
     terms = list(((x - x.mean(axis=0)) / np.ptp(x, axis=0)).T)
     for one, other in combinations_with_replacement(list(terms), 2):
         columns = np.column_stack([1 + 0 * one, *terms, one * other])
         if np.linalg.matrix_rank(columns, tol=1e-3 * len(x) ** 0.5) == len(terms) + 2:
             terms.append(one * other)
-    if (count := len(terms)) == len(model.links):
+    if (count := len(terms)) == len(model.links) and not model.acceleration_known:
         return None
     links: dict[str, Any] = {"link": ["exponential"] * count, "use": [0.0] * count}
     bent = replace(
         model,
         acceleration=[1.0] * count,
+        acceleration_known=None,
         **links,
         _sizes={k: x.unit for k, x in model.scales.items() if k == "start"},
     )
     return bent, replace(sample, stress=np.column_stack(terms))
+
+
+def taken_on_trust(model: ExtendedGammaProcess, levels: Any, contradicted: bool) -> str:
+    """Say what rests on a known acceleration, and whether the readings are against it."""
+    if contradicted:
+        fault = "The levels of stress do not follow the `acceleration` that was given"
+        return say(f"{fault}, so the life in use is in doubt. Leave it out, to have it fitted.")
+    change = np.exp(_DOUBT * np.abs(model.stress.log_factor(levels)).max())
+    return say(
+        "The life in use rests on the `acceleration` that was given, and no interval allows for "
+        f"an error in it. One of {_DOUBT:.0%} would change the life by a factor of up to "
+        f"{change:.3g}."
+    )
 
 
 def advice(model: ExtendedGammaProcess, checked: bool, interval: Any) -> list[str]:
@@ -87,7 +105,7 @@ def advice(model: ExtendedGammaProcess, checked: bool, interval: Any) -> list[st
                 "The readings do not show that wear grows with time: the power could be 0, which "
                 f"leaves {name} without a limit. Read units at ages further apart."
             )
-        elif low <= 0 <= high or (link.name == "arrhenius" and high < 0):
+        elif low <= 0 <= high or (link.thermometer and high < 0):
             found.append(
                 f"The readings do not show that the {link.name} stress speeds wear up ({name} "
                 f"{low:.2g} to {high:.2g}). Check its column, or test at levels further apart."

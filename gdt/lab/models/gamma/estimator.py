@@ -37,10 +37,14 @@ class GammaEstimator(Estimator):
         slopes = np.linalg.lstsq(rows[:, :-1], rows[:, -1], rcond=None)[0][1:]
         # Increments of tiny shape have wild logarithms, and so give wild slopes.
         slopes /= max(np.abs(x @ slopes).max() / stress.LARGEST_LOG_FACTOR, 1)
+        if self.model.acceleration_known:
+            slopes = np.array(self.model.acceleration)
         felt = replace(stats, begin=0 * wait, end=wait * np.exp(x @ slopes))
         point = self._first_estimate(felt)[0]
         if self.model.stress_on == "size":
             point[:, 0] += np.mean(x @ slopes)
+        if self.model.acceleration_known:
+            return point, False
         sizes = [self.model.scales[name].unit for name in self.model.slopes]
         return np.hstack([point, np.tile(slopes / sizes, (len(point), 1))]), False
 

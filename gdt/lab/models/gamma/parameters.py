@@ -41,7 +41,12 @@ class GammaParameters(Model, GammaProcess):
             self._set(noise=errors.at_least("noise", self.noise, 0))
             if self.noise > LARGEST_SQUARED:
                 raise bad("noise", self.noise, "the standard deviation of a reading's error")
-        if any(x is not None for x in (self.acceleration, self.link, self.use, self.stress_on)):
+        self._set(
+            acceleration_known=errors.switch("acceleration_known", self.acceleration_known) or None
+        )
+        if self.acceleration_known or any(
+            x is not None for x in (self.acceleration, self.link, self.use, self.stress_on)
+        ):
             self._check_stress()
         if self.start is not None:
             self._check_start()
@@ -96,7 +101,7 @@ class GammaParameters(Model, GammaProcess):
         if self.power is not None:
             found["power"] = POSITIVE
         factor = None if self.power is None else "power"
-        for name, link in self.stress.coefficients.items():
+        for name, link in () if self.acceleration_known else self.stress.coefficients.items():
             found[name] = Scale(unit=sizes[name], link=link, multiplied_by=factor)
         if self.units_differ:
             found["unit_spread"] = Scale(positive=True, may_be_zero=True)
@@ -116,6 +121,9 @@ class GammaParameters(Model, GammaProcess):
         if name in ("power", "unit_spread") and getattr(self, name) is None:
             fault = f"{name} has a range but the process has none"
             raise ValueError(say(f"{fault}; give it a `{name}`."))
+        if self.acceleration_known and name in self.slopes:
+            fault = "The acceleration is taken as known, so it has no range"
+            raise ValueError(say(f"{fault}; plan with each end as the `acceleration` in turn."))
         if name != "unit_spread":  # a spread of 0 has no scale, but may have a range
             super().require_parameter(name)
 

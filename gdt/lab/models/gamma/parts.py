@@ -73,6 +73,14 @@ class GammaStress(stress.Stress):
         return dict(zip(self.model.slopes, links, strict=True))
 
     @property
+    def slopes(self) -> dict[str, Values]:
+        return self.model.slopes
+
+    @property
+    def known(self) -> bool:
+        return bool(self.model.acceleration_known)
+
+    @property
     def place(self) -> str | None:
         return self.model.stress_on
 

@@ -46,7 +46,8 @@ class ExtendedGammaProcess(GammaParameters):
         paths are those of the true wear.
     acceleration, link, use
         For each stress, as a value or a list: its coefficient c; "arrhenius" (levels in °C, and c
-        in eV), "power" or "exponential"; and its level in use. Each c counts as a parameter.
+        in eV), "arrhenius-f" (°F), "arrhenius-k" (kelvin), "power" or "exponential"; and its
+        level in use. Each c counts as a parameter, unless `acceleration_known` is true.
         α, γ, the mean, the lifetime and the sampled paths are those in use; see `at_stress`.
     stress_on
         "clock" (the default) if stress speeds time up, or "size" if it enlarges the wear.
@@ -200,6 +201,10 @@ class ExtendedGammaProcess(GammaParameters):
         return moves @ matrix @ moves.swapaxes(-1, -2)
 
     def information(self, schedule: Schedule) -> np.ndarray:
+        if self.acceleration_known:  # a known parameter just loses its row and column
+            free = self.unchecked(acceleration_known=None)
+            kept = np.flatnonzero([name not in self.slopes for name in free.scales])
+            return free.information(schedule)[..., kept[:, None], kept]
         matrix = self._in_logs(schedule)
         matrix[..., 0, :] /= self.alpha
         matrix[..., :, 0] /= self.alpha

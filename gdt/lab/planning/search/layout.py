@@ -41,6 +41,8 @@ class StressRange(NamedTuple):
 
     def settings(self) -> np.ndarray:
         """The round levels in the range, and its ends."""
+        if self.low == self.high:
+            return np.array([self.low])
         levels = self.level(np.linspace(0, 1, 20 * _FINEST))
         scale = 10 ** -np.floor(np.log10(np.gradient(levels) * levels.size / _FINEST))
         inside = np.clip(np.rint(levels * scale) / scale, self.low, self.high)
@@ -57,6 +59,7 @@ class DesignSpace:
     integer: bool
     compromise: bool
     max_chambers: float
+    one_level: bool = field(default=False, kw_only=True)  # enough, if the acceleration is known
     # Whether inspections can be added, merged and reordered, and the groups stay as they are.
     free_visits: ClassVar[bool] = True
 
@@ -80,9 +83,14 @@ class DesignSpace:
         return self.free_visits and not (self.stress_ranges or self.compromise)
 
     @property
+    def fewest_levels(self) -> int:
+        """How many the search must place, to show each stress's effect."""
+        return 1 if self.one_level else len(self.stress_ranges) + 1
+
+    @property
     def two_constant_levels(self) -> bool:
         """Whether it is the simplest accelerated test: two chambers, whose units are read alike."""
-        one_stress = len(self.stress_ranges) == 1
+        one_stress = self.fewest_levels == 2
         return one_stress and self.free_visits and not (self.stepped or self.compromise)
 
     @property
@@ -93,12 +101,12 @@ class DesignSpace:
     @property
     def stepped(self) -> bool:
         """Whether one chamber goes through the levels in turn."""
-        return bool(self.stress_ranges) and self.max_chambers == 1
+        return self.fewest_levels > 1 and self.max_chambers == 1
 
     @property
     def middle_level(self) -> bool:
         """Whether a last level is added, midway between those that the search places."""
-        return self.compromise and bool(self.stress_ranges)
+        return self.compromise and self.fewest_levels > 1
 
 
 class Stage(NamedTuple):
@@ -193,8 +201,8 @@ class Layout:
         compromise's link, or tell two stresses' effects apart.
         """
         space = self.space
-        spare = _SPARE_LEVEL * (len(self.places) - len(space.stress_ranges) - 1)
-        if len(space.stress_ranges) < 2 and not (space.stepped or space.middle_level):
+        spare = _SPARE_LEVEL * (len(self.places) - space.fewest_levels)
+        if space.fewest_levels < 3 and not (space.stepped or space.middle_level):
             return np.full(len(places), spare)
         if len(space.stress_ranges) < 2:
             rises = np.diff(places if space.stepped else np.sort(places, axis=1), axis=1)

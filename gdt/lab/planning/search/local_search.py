@@ -75,7 +75,7 @@ def best_layout(loss: DesignLoss, space: DesignSpace, start: Layout | None = Non
 
 def _why_none(space: DesignSpace, readings: int) -> str:
     """The cause and the remedy, where no layout can estimate the parameters."""
-    limits, levels = space.limits, len(space.stress_ranges) + 1 + space.middle_level
+    limits, levels = space.limits, space.fewest_levels + space.middle_level
     units = max(1 if space.stepped else levels, 1 if space.free_visits else readings)
     visits = max(limits.min_inspections, levels if space.stepped else 1) + space.compromise
     if units > limits.max_units:
@@ -135,7 +135,7 @@ def finished(loss: DesignLoss, free: Layout) -> Design:
     best, space = with_round_levels(loss, free), free.space
     # Two levels that had nearly met, at the level of use, have now been forced apart.
     forced = best.loss > free.loss + _FORCED_APART
-    if forced and len(space.stress_ranges) == 1 and not (space.compromise or space.stepped):
+    if forced and space.fewest_levels == 2 and not (space.compromise or space.stepped):
         best = min(_descend_on_settings(loss, start) for start in _beside_use(best))
     if space.free_visits and not (loss.stationary or space.periodic or space.limits.time_step):
         best = loosened(best)

@@ -32,7 +32,7 @@ def starts(loss: DesignLoss, space: DesignSpace) -> list[list[Layout]]:
     tuners = (Tuner(loss, first, whole=False) for first in _first_layouts(space, loss))
     count = 1 if simple or space.plain else 3
     found = [tuner.scattered(count) for tuner in tuners if tuner.possible]
-    if found and len(space.stress_ranges) == 1 and space.free_visits and loss.stationary:
+    if found and space.fewest_levels == 2 and space.free_visits and loss.stationary:
         found.append(_crowded(loss, found[0][0]))
     found = sorted(filter(None, found))
     return [each for each in found if not simple or each[0].loss < found[0][0].loss + ROUGH_GAP]
@@ -71,7 +71,7 @@ def _with_gaps(even: Layout, stationary: bool) -> Iterator[Layout]:
 
 def _first_layouts(space: DesignSpace, loss: DesignLoss) -> Iterator[Layout]:
     """One for each number of levels, and each pattern of times, that is worth trying."""
-    stresses = len(space.stress_ranges)
+    stresses = space.fewest_levels - 1
     extra = stresses > 1 or (stresses and loss.cases > 1 and not space.compromise)
     for levels in range(stresses + 1, stresses + 2 + bool(extra)):
         for stages in _first_stages(space, levels, loss.stationary):
