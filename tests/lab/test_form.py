@@ -68,6 +68,22 @@ def test_every_option_reaches_the_planner():
     assert expected._repr_html_() in form.result.value
 
 
+@pytest.mark.parametrize(
+    ("name", "reading", "fitting", "fails_at"),
+    [
+        ("per_interval", {"increments": True}, {}, 5.0),
+        ("exponential_fade", {"scale": "log"}, {}, 70.0),
+        ("one_oven", {"stress": "2"}, {"link": "arrhenius", "use": 40, "acceleration": 0.8}, 30.0),
+    ],
+)
+def test_other_kinds_of_file(name, reading, fitting, fails_at):
+    path = Path(__file__).parent / "readings" / "cases" / f"{name}.csv"
+    typed = reading | {key: str(value) for key, value in fitting.items()}
+    shown = answer(path.read_bytes(), fails_at=str(fails_at), model="", **typed).result.value
+    fit = gdt.fit(gdt.read_readings(path, **reading), warn=False, **fitting)
+    assert_shows(shown, fit, gdt.VOptimality(threshold=fit.threshold(fails_at), p=0.1))
+
+
 def test_units_may_differ():
     process = gdt.GammaProcess(alpha=0.03, gamma=-5.3, unit_spread=0.2)
     expected = gdt.plan_test(process, LIFE, COSTS, min_interval=24, level=0.9)

@@ -38,7 +38,7 @@ MODEL: Group = "the model and the lifetime", {
     ) | _EACH,
     "--use": takes("LEVEL", number, "a stress's level in use; once for each", **_EACH),
     "--acceleration": takes(
-        "C", number, "a stress's coefficient, eV for arrhenius; with a file, taken as known", **_EACH
+        "C", number, "a stress's coefficient, eV for arrhenius; known, if there is a file", **_EACH
     ),
     "--stress-on": one_of("clock|size", "what stress multiplies: time (default), or the wear"),
     "--resolution": takes("R", number, "the step to which the gauge rounds"),

@@ -7,7 +7,7 @@ from gdt.lab.inference import choice
 from gdt.lab.inference.diagnostics import advice
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.trust import Trust
-from gdt.lab.inference.units import unequal_starts
+from gdt.lab.inference.units import own_limits, unequal_starts
 
 
 def assess(fit: Estimation, life: VOptimality | None) -> Trust:
@@ -17,5 +17,6 @@ def assess(fit: Estimation, life: VOptimality | None) -> Trust:
         *advice.warnings(fit.checks, fit.model, fit.data, fit.interval),
         *choice.advice(fit, [rival for rival in rivals if rival], life),
         *unequal_starts(fit, life),
+        *own_limits(fit, life),
     )
     return Trust.of(found)

@@ -158,7 +158,7 @@ def checked_links(link: Any, use: Any, count: int) -> tuple[Link, ...]:
 
 
 def require_levels(links: tuple[Link, ...], levels: np.ndarray, argument: str, known: bool) -> None:
-    """Refuse rows of levels that are impossible, or cannot show coefficients that are not `known`."""
+    """Refuse rows of levels that are impossible, or cannot show a coefficient not yet `known`."""
     for link, column in zip(links, levels.T, strict=True):
         link.require_possible(column, argument)
         if np.ptp(column) == 0 and not known:

@@ -68,7 +68,7 @@ def unit_by_contents(table: Table, time: Column) -> Column | None:
 
 
 def ask_for_units(table: Table, time: Column) -> ReadingsError:
-    """Return the refusal of a table with repeated times and no clear units, likeliest cause first."""
+    """Return the refusal of repeated times with no clear units, the likeliest remedy first."""
     keys = [c for c in unit_keys(table, time) if readings_by(c, time)]
     values = measured(table, time, *keys)
     values = [c for c in values if headings.is_measure(c.name)] or values
@@ -96,7 +96,7 @@ def _called(column: Column) -> str:
 
 
 def refuse_unlike_columns(table: Table, columns: list[Column]) -> None:
-    """Refuse to take each column for a unit, where one is named as the reading and none as a unit."""
+    """Refuse to take columns for units, where one is named as the reading and none as a unit."""
     named = [c for c in columns if headings.is_measure(c.name)]
     unlike = len(named) == 1 < len(columns) and not any(_could_name_a_unit(c.name) for c in columns)
     if unlike and table.options.layout is None:

@@ -53,7 +53,7 @@ def _warn_of_gaps(series: Series, cells: Series) -> None:
 
 
 def offer_increments(series: Series) -> None:
-    """Refuse values that look like the wear of each interval, unless the user has explained them."""
+    """Refuse values that look like the wear of each interval, unless they were explained."""
     options = series.options
     if options.layout == "destructive":
         return

@@ -91,8 +91,8 @@ def test_a_second_stress_that_moves_with_the_first_is_pointed_out():
 
 @pytest.mark.parametrize("name", ["Kelvin", "T (K)", "DegreesF", "Temp °F"])
 def test_other_scales_of_temperature_are_pointed_out(name):
-    with pytest.warns(gdt.ReadingsWarning, match="levels in °C"):
-        assert read(f"id,{name},0,5/A,350,0,1/B,400,0,3", stress=name).stress.max() == 400
+    found = read(f"id,{name},0,5/A,350,0,1/B,400,0,3", stress=name)
+    assert found.stress.max() == 400 and "The Arrhenius link converts it" in found.notes[0]
 
 
 def test_units_broken_at_time_0_show_the_start():

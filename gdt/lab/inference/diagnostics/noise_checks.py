@@ -13,6 +13,7 @@ from gdt.lab.inference.diagnostics import destructive
 from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.readings import Readings
 
+_FALSE_WEAR = 0.025  # the chance that noise alone passes for wear, in all units together
 TOO_NOISY = (
     "The noise hides the scatter of the wear, so α has no useful upper limit. Test for longer, or "
     "use a better gauge; and check that any `noise` given is not too large."
@@ -42,24 +43,38 @@ def require_fittable(model: NoisyGammaProcess, data: Readings) -> None:
     if data.start_known and not model.noise_unit and size > 10 * model.noise + (model.step or 0):
         fault = f"The readings go back by {size:.3g}, which a noise of {model.noise:g} cannot do"
         raise ValueError(message or say(f'{fault}; check it, or give `noise="estimate"`.'))
-    # Regress each unit's readings on time. If there is no wear, what is left is noise.
-    level = sample.running(data.increments)
-    readings = np.diff(sample.first, append=level.size) + 1
-
-    def product(x: np.ndarray, y: np.ndarray) -> float:
-        return x @ y - sample.by_unit(x) @ (sample.by_unit(y) / readings)
-
-    explained, freedom = product(level, data.end) ** 2 / product(data.end, data.end), level.size - 1
-    unexplained = max(product(level, level) - explained, 0) / freedom
-    error = unexplained if model.noise_unit else min(unexplained, model.noise**2)
-    faint = explained < stdtrit(freedom, 0.975) ** 2 * error and not message
-    if faint or product(level, data.end) <= 0:
+    groups = [np.ones(data.end.size, dtype=bool)]
+    if data.stress is not None:  # a hotter group wears more in less time, which hides the trend
+        setting = np.unique(data.stress[sample.first], axis=0, return_inverse=True)[1].ravel()
+        groups += [setting[sample.unit] == each for each in range(setting.max() + 1)]
+    chances = [_FALSE_WEAR] + [_FALSE_WEAR / len(groups)] * (len(groups) - 1)
+    pairs = zip(groups, chances, strict=True)
+    if not any(_wears(model, data, rows, chance, bool(message)) for rows, chance in pairs):
         raise ValueError(
             say(
                 f"The readings show no wear: they are not {data.direction} by more than their "
                 "noise. Test for longer or at a higher stress, or check `direction`."
             )
         )
+
+
+def _wears(
+    model: NoisyGammaProcess, data: Readings, rows: np.ndarray, chance: float, slipped: bool
+) -> bool:
+    """Regress these units' readings on time. If there is no wear, what is left is noise."""
+    sample = data.sample
+    level, time = sample.running(data.increments) * rows, data.end * rows
+    readings = np.diff(sample.first, append=level.size) + 1
+
+    def product(x: np.ndarray, y: np.ndarray) -> float:
+        return x @ y - sample.by_unit(x) @ (sample.by_unit(y) / readings)
+
+    if product(level, time) <= 0 or (freedom := rows.sum() - 1) < 1:
+        return False
+    explained = product(level, time) ** 2 / product(time, time)
+    unexplained = max(product(level, level) - explained, 0) / freedom
+    error = unexplained if model.noise_unit else min(unexplained, model.noise_sd**2)
+    return bool(slipped or explained >= stdtrit(freedom, 1 - chance) ** 2 * error)
 
 
 def slip(model: NoisyGammaProcess, data: Readings) -> tuple[str | None, float]:
