@@ -19,9 +19,11 @@ def _could_name_a_unit(name: str) -> bool:
 
 
 def is_flag(column: Column) -> bool:
-    """Say whether it only says yes or no, as 1 and 0."""
+    """Say whether it only says yes or no, as 1 and 0, beside readings that have decimals."""
     named = _could_name_a_unit(column.name) or headings.is_measure(column.name)
-    return not named and set(column.rough[column.codes > 0]) == {0, 1}
+    if named or set(np.unique(column.rough[column.codes > 0])) != {0, 1}:
+        return False
+    return any(np.any(c.rough % 1 > 0) for c in column.table.columns if not c.timed)
 
 
 def restates_stress(column: Column) -> bool:

@@ -32,11 +32,12 @@ def add_up(series: Series, cells: Series) -> None:
             f"make it 0, and give a new unit's level as `start=`{dated}.",
         )
     _warn_of_gaps(series, cells)
+    start = 0.0
     if options.start != "first":
-        options.start = float(options.start or 0)
+        start = options.start = float(options.start or 0)
     amounts = -series.level if series.sign < 0 and series.level.sum() > 0 else series.level
     totals = [np.cumsum(unit) for unit in np.split(amounts, np.flatnonzero(first)[1:])]
-    series.level = np.concatenate(totals) + (0 if options.start == "first" else options.start)
+    series.level = np.concatenate(totals) + start
     series.notes.append("Each value is taken as the wear since the reading before it.")
 
 

@@ -64,8 +64,8 @@ def warnings(
             f"The drift varies between intervals more than this path allows ({failed['intervals']})"
             ". Look for a change in the test's conditions, and extrapolate with care."
         )
-    if model.acceleration_known:
-        messages.append(stress_checks.taken_on_trust(model, data.stress, "link" in failed))
+    if model.acceleration_known:  # first, since a wrong one makes other checks fail too
+        messages.insert(0, stress_checks.taken_on_trust(model, data.stress, "link" in failed))
     elif "link" in failed:
         fault = f"The levels of stress do not follow this link ({failed['link']})"
         remedy = (

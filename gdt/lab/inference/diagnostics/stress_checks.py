@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from gdt.errors import say
+from gdt.lab.inference.trust import Fault, concern
 from gdt.lab.models import stress
 from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.sample import Sample, groups_of
@@ -81,7 +82,8 @@ def taken_on_trust(model: ExtendedGammaProcess, levels: Any, contradicted: bool)
     """Say what rests on a known acceleration, and whether the readings are against it."""
     if contradicted:
         fault = "The levels of stress do not follow the `acceleration` that was given"
-        return say(f"{fault}, so the life in use is in doubt. Leave it out, to have it fitted.")
+        remedy = "Leave it out, to have it fitted."
+        return concern(Fault.MISFIT, say(f"{fault}, so the life in use is in doubt. {remedy}"))
     change = np.exp(_DOUBT * np.abs(model.stress.log_factor(levels)).max())
     return say(
         "The life in use rests on the `acceleration` that was given, and no interval allows for "
