@@ -25,6 +25,7 @@ from gdt.lab.readings.reversals import handle_reversals
 from gdt.lab.readings.series import DUST, Series, merge_repeats, read_numbers
 from gdt.lab.readings.start import set_start, settle_common_start
 from gdt.lab.readings.stress import check_steps
+from gdt.lab.readings.time_unit import settle_time_unit
 from gdt.lab.readings.zeros import check_zeros
 
 
@@ -72,6 +73,7 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
     if ties.size and not options.noise:
         counted = "counted as wear too small for the gauge to show"
         series.notes.append(f"{count(ties.size, 'tie')}, {counted}: {series.places(ties)}.")
+    time_unit = settle_time_unit(series)
     readings = Readings(
         labels=tuple(short(series.labels[unit], 200) for unit in series.unit[first]),
         unit=owner,
@@ -89,6 +91,7 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
         destructive=options.layout == "destructive",
         unaged=series.unaged,
         start_known=series.start_known,
+        time_unit=time_unit,
         scale=options.scale,
         limits=table.limits,
         _timeline=series.timeline._replace(zero=series.timeline.zero[series.unit[first]]),

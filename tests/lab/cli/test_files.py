@@ -131,7 +131,9 @@ def test_columns_beside_an_assay_are_not_units(run):
 def test_one_limit_serves_all(run, options):
     fit = run(f"fit own_limit.csv --fails-at 6.4 {options} --json")
     assert life(fit) == pytest.approx(19.12, abs=0.005)
-    assert re.search(r"One limit .* 9\.969 at 8, 19\.12 at 6\.4, 28\.49 at", fit["warnings"][0])
+    assert re.search(
+        r"One limit .* 9\.969 years at 8, 19\.12 .*, 28\.49 years at", fit["warnings"][0]
+    )
 
 
 def test_units_broken_at_one_time_need_their_start(run):
