@@ -10,6 +10,7 @@ from gdt.lab.readings.options import ReadingsError
 from gdt.lab.readings.series import Series
 
 _CLEAR_LEAN = 0.6  # the mean sign of the steps when four in five go one way
+_FEWEST_LEVELS = 3  # with fewer, 0 may be only one step of the gauge away
 _FEWEST_STEPS = 5  # from fewer, such a lean could well be chance
 
 
@@ -20,8 +21,11 @@ def check_zeros(series: Series) -> None:
     one_side = rest.size and (rest.min() > 0 or rest.max() < 0)
     if not (zero.any() and one_side) or "none" in map(fold, options.missing):
         return
-    far = bool(np.abs(rest).min() > np.ptp(rest))
-    starts, later = _false_starts(series, zero, far), zero & ~series.first & far
+    far = bool(np.abs(rest).min() > np.ptp(rest)) and len(np.unique(rest)) >= _FEWEST_LEVELS
+    starts = _false_starts(series, zero, far)
+    # A unit that really starts from 0 may stay there, or come back to it by the gauge's noise.
+    from_zero = np.isin(series.unit, series.unit[series.first & zero & ~starts])
+    later = zero & ~series.first & ~from_zero & (far and options.start != 0)
     if not np.any(starts | later):
         return
     cause = (

@@ -87,7 +87,7 @@ def taken_on_trust(model: ExtendedGammaProcess, levels: Any, contradicted: bool)
     change = np.exp(_DOUBT * np.abs(model.stress.log_factor(levels)).max())
     return say(
         "The life in use rests on the `acceleration` that was given, and no interval allows for "
-        f"an error in it. One of {_DOUBT:.0%} would change the life by a factor of about "
+        f"an error in it. If it is {_DOUBT:.0%} out, the life is out by a factor of about "
         f"{change:.3g}."
     )
 
