@@ -96,5 +96,5 @@ def simulated_information(process, design, units, seed=1, resolution=None):
     model = through_gauge(process, resolution)
     data = model.reduce(model.draw(np.random.default_rng(seed), Sample.blank(design), units))
     steps = 1e-3 * np.eye(len(model.scales))[:, None]
-    up, down = (model.at(model.point() + h).log_likelihood(data) for h in (steps, -steps))
+    up, down = (model.estimator.loglik(model.point() + h, data) for h in (steps, -steps))
     return np.cov((up - down) / 2e-3 / model.jacobian()[:, None])

@@ -13,6 +13,8 @@ import gdt
 from gdt.lab.form import Planner
 from gdt.lab.reports.sheet import schedule_csv
 
+pytestmark = pytest.mark.usefixtures("each_problem_solved_once")
+
 DATA = Path(__file__).parents[2] / "data"
 COSTS = gdt.Costs(unit=150, inspection=8, time=1.5, budget=6000)
 LIFE = gdt.VOptimality(threshold=20, p=0.1)

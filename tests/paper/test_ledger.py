@@ -7,8 +7,7 @@ from decimal import Decimal
 import pytest
 
 import gdt
-from gdt import theorems
-from gdt.lab.models.gamma import increments as gamma
+from gdt import criteria, theorems
 from gdt.lifetime import Lifetime
 from gdt.paper import examples, led_readings, ledger
 from gdt.paper.evidence import Evidence, mirrored
@@ -129,7 +128,7 @@ def test_with_the_readings_the_p_value_is_recomputed_and_guarded(shared_data, mo
 @pytest.mark.parametrize(
     ("home", "name", "factor", "caught_at"),
     [
-        (gamma, "q", 1.001, "t3.D.I.phi"),
+        (criteria, "q", 1.001, "t3.D.I.phi"),
         (Lifetime, "quantile_gradient", 1.0002, "t3.V.II.phi"),
         (periodic, "cost_slope", 1.001, "ex1.root.A"),
         (theorems, "interval_index", 1.001, "s3.resistor.index"),  # touches a slip alone

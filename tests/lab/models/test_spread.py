@@ -106,7 +106,7 @@ def test_the_information_is_the_covariance_of_simulated_scores(power, resolution
     design = gdt.Design.from_times(units=1, times=TIMES)
     data = model.reduce(model.draw(np.random.default_rng(3), Sample.blank(design), runs))
     steps = 1e-5 * np.eye(len(model.scales))[:, None]
-    up, down = (model.at(model.point() + h).log_likelihood(data) for h in (steps, -steps))
+    up, down = (model.estimator.loglik(model.point() + h, data) for h in (steps, -steps))
     scores = (up - down) / 2e-5 / model.jacobian()[:, None]
     whiten = np.linalg.inv(np.linalg.cholesky(gdt.fisher_information(model, design)))
     np.testing.assert_allclose(whiten @ np.cov(scores) @ whiten.T, np.eye(len(steps)), atol=error)

@@ -95,7 +95,7 @@ def test_the_average_over_rates_holds_far_from_the_estimate(noise, step, gamma, 
     model = as_noisy(gdt.GammaProcess(alpha=3, gamma=gamma, unit_spread=spread, noise=noise), step)
     expected = over_a_grid_of_rates(model, data := model.reduce(readings.sample))
     assert model.log_likelihood(data).item() == pytest.approx(expected, abs=0.01)
-    in_a_search = model.at(model.point()[None]).log_likelihood(data).item()
+    in_a_search = model.estimator.loglik(model.point()[None], data).item()
     assert in_a_search == pytest.approx(expected, abs=0.03)
 
 
