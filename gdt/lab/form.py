@@ -32,7 +32,6 @@ _PARAMETERS: _Fields = {
     "life": ("Or lives: 10%=3000; 50%=4000", ""),
     "power": ("Power, if the path curves", ""),
     "unit_spread": ("Spread, if units differ", ""),
-    "acceleration": ("Acceleration, if stressed", ""),
     "start_guess": ("Guess at an unknown start", ""),
     "threshold": ("Wear at failure", "20"),
 }
@@ -69,6 +68,7 @@ _PLAN: _Fields = {
 _KIND: _Fields = {
     "link": ("Link", ""),
     "use": ("Stress in use", ""),
+    "acceleration": ("Acceleration, if known", ""),
     "stress_on": ("Stress acts on the", ""),
     "stress_range": ("Lowest,highest stress", ""),
     "max_chambers": ("Most chambers", ""),
@@ -79,7 +79,8 @@ _KIND: _Fields = {
 # A field that is filled in takes the place of these, which are then greyed out.
 _REPLACES = {"life": ("alpha", "gamma"), "chance": ("budget",)}
 _HINTS = (
-    "The link is arrhenius (for °C), power or exponential.<br>"
+    "The link is arrhenius, power or exponential.<br>"
+    "Temperatures are on the file's scale, or else °C (arrhenius-f for °F, arrhenius-k for K).<br>"
     "With one chamber, the stress is stepped up during the test.<br>"
     "For two stresses, put a semicolon between their values."
 )

@@ -25,12 +25,13 @@ from gdt.lab.planning.lives import Lives
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import OnAverage, WorstCase
 from gdt.lab.readings import Readings
+from gdt.lab.readings.log_scale import log_threshold
 from gdt.lab.readings.read import read_readings
 from gdt.lab.reports.pilot import breaks_units, worst_case_of
 from gdt.process import GammaProcess
 from gdt.progress import working
 
-_FITTING = "path", "units_differ", "resolution", "model", "link", "use", "stress_on"
+_FITTING = "path", "units_differ", "resolution", "model", "link", "use", "stress_on", "acceleration"
 
 
 class Question:
@@ -120,7 +121,9 @@ class Question:
     def life(self) -> VOptimality | None:
         """The lifetime quantile, if there is a threshold or a level of failure."""
         threshold, level = self.options.get("threshold"), self.options.get("fails_at")
-        if level is not None and self.fit:
+        if threshold is not None and (data := self.readings) and data.scale == "log":
+            threshold = log_threshold(data, threshold, self.process.values.get("start"))
+        elif level is not None and self.fit:
             threshold = self.fit.threshold(level)
         elif level is not None:
             start = self.options["start_guess" if "start_guess" in self.options else "start"]

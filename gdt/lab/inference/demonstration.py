@@ -193,4 +193,6 @@ def _assumed(data: Readings, form: Form) -> str:
     path = "any curve" if form.path == "power" else "a straight path"
     units = "units that may differ" if form.units_differ else "units that are alike"
     stress = "" if data.stress is None else "; that more stress is no gentler than use"
+    if form.acceleration and form.stress_on != "size":
+        stress = "; the acceleration as given"
     return f"a gamma process with {path} and {units}, however rough its wear{stress}"

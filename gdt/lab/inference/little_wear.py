@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
+from gdt.errors import bad
 from gdt.lab.inference.forms import Form
 from gdt.lab.models import stress
 from gdt.lab.readings import Readings
@@ -70,9 +71,17 @@ def _hidden_by_gauge(data: Readings, form: Form, risk: float) -> float:
 
 
 def _times_in_use(data: Readings, form: Form) -> np.ndarray:
-    """Each unit's time on test. A stress above that of use counts as use, and one below not."""
+    """Each unit's time on test. With no known factor, more stress counts as use, and less not."""
     waits = data.end - data.begin
     if data.stress is not None:
         links = stress.checked_links(form.link, form.use, data.stress.shape[1])
-        waits = waits * (stress.scaled(links, data.stress) >= 0).all(axis=1)
+        x = stress.scaled(links, data.stress)
+        if not form.acceleration:
+            return data.sample.by_unit(waits * (x >= 0).all(axis=1))
+        if len(form.acceleration) != len(links):
+            raise bad("acceleration", list(form.acceleration), "one for each stress, or none")
+        factor = np.exp(x @ np.array(form.acceleration, float))
+        waits = waits * (
+            factor >= 1 if form.stress_on == "size" else factor
+        )  # no jump comes sooner
     return data.sample.by_unit(waits)

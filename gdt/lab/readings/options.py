@@ -21,6 +21,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "layout": ("long", "across", "down", "destructive"),
     "direction": tuple(SIGNS),
     "reversals": ("refuse", "drop"),
+    "scale": ("linear", "log"),
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy", "ymd"),
     "date_unit": tuple(SECONDS_IN),
@@ -83,6 +84,8 @@ class Options:
     start_time: Any
     replaced_at: tuple[str, ...]
     noise: float | str | None
+    increments: bool
+    scale: str
     allow_no_wear: bool
 
     def __post_init__(self) -> None:
@@ -97,12 +100,13 @@ class Options:
         if self.start is None and self.start_time is not None:
             self.start = "first"
         for name, allowed in CHOICES.items():
-            if getattr(self, name) is not None or name in ("reversals", "date_unit"):
+            if getattr(self, name) is not None or name in ("reversals", "date_unit", "scale"):
                 require_among(name, getattr(self, name), *allowed)
         self.time_unit = checked_unit(self.time_unit)
         if self.time_unit in SECONDS_IN:
             self.date_unit = self.time_unit
         self.pool = switch("pool", self.pool)
+        self.increments = switch("increments", self.increments)
         self.allow_no_wear = switch("allow_no_wear", self.allow_no_wear)
         if not among(self.encoding, None, False):
             require("encoding", self.encoding, str, 'its name, such as "cp1252"')
@@ -122,6 +126,9 @@ class Options:
         if self.layout == "destructive" and (self.start_time is not None or self.replaced_at):
             cause = "A unit that is read once cannot start again"
             raise ReadingsError(cause, "leave out `start_time=` and `replaced_at=`.")
+        if self.increments and (self.layout == "destructive" or self.start == "estimate"):
+            cause = "A unit that is read once has no intervals to add up"
+            raise ReadingsError(cause, "leave out `increments=`, and give `start=0`.")
 
 
 def _conditions(where: object) -> tuple[tuple[str, str], ...]:

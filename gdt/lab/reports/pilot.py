@@ -36,6 +36,9 @@ def problem_from(source: Source, **options: Any) -> Problem:
             fault = f"`time_unit` is {asked}, but the fit is in {source.time_unit}"
             raise ValueError(say(f"{fault}; give it to read_readings, which converts the times."))
         options |= {"time_unit": source.time_unit, "unit_from_pilot": asked is None}
+    pilot = readings_of(source)
+    if pilot and options.get("stress_range") is None and _known(source):
+        options["stress_range"] = _span(pilot.stress)
     return Problem(
         process=source.process if isinstance(source, Fit) else as_model(source), **options
     )
@@ -44,14 +47,26 @@ def problem_from(source: Source, **options: Any) -> Problem:
 def problem_around(design: Design, source: Source, **options: Any) -> Problem:
     """The problem of the same kind as a user's own design, and by default with its stresses."""
     levels = design.levels
-    if options.get("stress_range") is None and levels.size and np.ptp(levels, axis=0).all():
-        options["stress_range"] = np.column_stack([levels.min(axis=0), levels.max(axis=0)])
+    enough = levels.size and (np.ptp(levels, axis=0).all() or _known(source))
+    if options.get("stress_range") is None and enough:
+        options["stress_range"] = _span(levels)
     asked = options.get("destructive")
     if not design.destructive and (breaks_units(source) if asked is None else asked):
         fault = "A reading destroys these units, but the design reads each of them at every time"
         raise ValueError(f"{fault}; make it with Design.equal_split(..., destructive=True).")
     options["destructive"] = design.destructive
     return problem_from(source, **options)
+
+
+def _known(source: Source) -> bool:
+    """Whether the acceleration is known, so that one level of stress will do."""
+    source = source.process() if isinstance(source, Lives) else source
+    process = source.process if isinstance(source, Fit) else source
+    return isinstance(process, Model) and process.stress.known
+
+
+def _span(levels: Any) -> np.ndarray:
+    return np.column_stack([levels.min(axis=0), levels.max(axis=0)])
 
 
 def readings_of(source: Source) -> Readings | None:

@@ -112,3 +112,11 @@ def test_a_life_just_at_the_requirement_passes_only_by_the_risk_taken():
     report = gdt.evaluate(PROCESS, LIFE, design, require=life, level=0.9)
     assert report.chance == pytest.approx(0.1)
     assert any("no test is likely to pass" in warning for warning in report.warnings)
+
+
+def test_a_known_acceleration_multiplies_the_time_with_no_wear():
+    readings = gdt.Readings.from_paths([500, 1000], np.zeros((12, 2)), stress=[80] * 12)
+    heat = {"link": "arrhenius", "use": 40, "acceleration": 0.6}
+    factor = np.exp(0.6 / 8.617333e-5 * (1 / 313.15 - 1 / 353.15))
+    found = gdt.demonstrate(readings, threshold=20, require=3000, **heat)
+    assert found.lower_bound == pytest.approx(factor * 12_000 * np.log(0.9) / np.log(0.05))
