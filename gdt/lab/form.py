@@ -84,7 +84,7 @@ class Planner:
 
     def __init__(self) -> None:
         self.fields: dict[str, Any] = {}
-        self.upload = widgets.FileUpload(description="Upload")
+        self.upload = widgets.FileUpload(description="Upload", multiple=True)
         options = widgets.Accordion([self._grid(_READING)], titles=["If the file needs explaining"])
         self.source = widgets.Tab(
             [self._grid(_PARAMETERS), widgets.VBox([self.upload, self._grid(_FILE), options])],
@@ -130,7 +130,7 @@ class Planner:
                 raise ValueError(
                     "No file has been uploaded; upload one, or use the Parameters tab."
                 )
-            options["file"] = BytesIO(self.upload.value[0]["content"])
+            options["file"] = [_opened(file) for file in self.upload.value]
             fields = _READING | _FILE | _PLAN | _KIND
         for name, (_, first) in fields.items():
             field = self.fields[name]
@@ -197,6 +197,12 @@ class Planner:
             self.result.value = _message("gdt failed", repr(error))  # else only the log would know
             raise
         self.result.value = f'<div class="jp-RenderedHTMLCommon">{text}</div>'
+
+
+def _opened(upload: Any) -> BytesIO:
+    file = BytesIO(upload["content"])
+    file.name = upload["name"]
+    return file
 
 
 def _as_field(argument: Argument) -> str:

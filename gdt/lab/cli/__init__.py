@@ -57,8 +57,8 @@ def run(arguments: Namespace) -> tuple[str, list[str]]:
         from gdt.lab.reports.files import save_all
 
         check_targets(arguments)
-        file = sys.stdin.buffer if arguments.file == "-" else arguments.file
-        asked = Question(vars(arguments) | {"file": file})
+        files = [sys.stdin.buffer if file == "-" else file for file in arguments.files]
+        asked = Question(vars(arguments) | {"file": files or None})
         unsaid = readings = asked.readings
     # A person can check how the file was read while it is fitted. A pipe gets all or nothing.
     if readings and not arguments.json and sys.stdout.isatty():

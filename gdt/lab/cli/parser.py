@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -20,10 +21,11 @@ SUMMARIES = {
     "evaluate": "score your own design, and compare it with the best plan",
 }
 USAGES = {
-    "fit": "gdt fit FILE [options]",
-    "plan": "gdt plan (FILE | --alpha A --gamma G) (--budget B | --precision P)\n"
+    "fit": "gdt fit FILE [FILE ...] [options]",
+    "plan": "gdt plan (FILE ... | --alpha A --gamma G) (--budget B | --precision P)\n"
     "         --unit-cost X --inspection-cost X --time-cost X --min-interval DT [options]",
-    "evaluate": "gdt evaluate (FILE | --alpha A --gamma G) --units N --times T1,T2,... [options]",
+    "evaluate": "gdt evaluate (FILE ... | --alpha A --gamma G) --units N --times T1,T2,...\n"
+    "         [options]",
 }
 _LISTS = "join a list with commas and no spaces"
 EXAMPLES = {
@@ -89,7 +91,7 @@ def build() -> argparse.ArgumentParser:
             "file",
             metavar="FILE",
             nargs=None if name == "fit" else "?",
-            help="pilot readings: CSV, TSV, text, xlsx, xls or ods; - for standard input",
+            help="readings, in one file or more: CSV, TSV, text, xlsx, xls or ods; - for stdin",
         )
         for title, flags in GROUPS[name]:
             group = command.add_argument_group(title)
@@ -108,6 +110,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         else:
             words.append(word)
     arguments, unknown = build().parse_known_args(words)
+    arguments.files = [] if arguments.file is None else [arguments.file]
+    while arguments.files and unknown and _names_a_file(unknown[0]):
+        arguments.files.append(unknown.pop(0))
     try:
         if unknown and re.fullmatch(r"[\d.,]+", unknown[0]):
             raise UsageError(f"{unknown[0]} belongs to no flag; {_LISTS}")
@@ -119,6 +124,13 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     except UsageError as error:
         raise UsageError(f"{error}. See gdt {arguments.command} --help.") from None
     return arguments
+
+
+def _names_a_file(word: str) -> bool:
+    """Tell a further FILE from a mistyped flag, and from the stray end of a list."""
+    if word.startswith("-"):
+        return word == "-"
+    return os.path.exists(word) or bool(re.search(r"\.[a-zA-Z]\w*$", word))
 
 
 def _check(arguments: argparse.Namespace) -> None:

@@ -14,7 +14,7 @@ PICTURES = ("png", "svg", "pdf")
 
 def check_targets(arguments: Namespace) -> None:
     """Refuse, before any work is done, a file that could not or should not be written."""
-    taken = [] if arguments.file is None else [Path(arguments.file).expanduser()]
+    taken = [Path(file).expanduser() for file in arguments.files]
     for name in ("csv", "plot", "curve_plot"):
         if (path := getattr(arguments, name, None)) is None:
             continue

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from gdt.criteria import VOptimality
 from gdt.lab.inference import choice
-from gdt.lab.inference.diagnostics import advice
+from gdt.lab.inference.diagnostics import advice, between_files
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.trust import Trust
 from gdt.lab.inference.units import unequal_starts
@@ -17,5 +17,6 @@ def assess(fit: Estimation, life: VOptimality | None) -> Trust:
         *advice.warnings(fit.checks, fit.model, fit.data, fit.interval),
         *choice.advice(fit, [rival for rival in rivals if rival], life),
         *unequal_starts(fit, life),
+        *between_files.warnings(fit, between_files.compare(fit), life),
     )
     return Trust.of(found)

@@ -8,7 +8,7 @@ from gdt.criteria import VOptimality
 from gdt.design import stress_in_words
 from gdt.display import share
 from gdt.lab.inference.assessment import assess
-from gdt.lab.inference.diagnostics import advice
+from gdt.lab.inference.diagnostics import advice, between_files
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.intervals import Interval
 from gdt.lab.inference.profile import LIFE
@@ -48,6 +48,7 @@ def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[
         counted = f"{seen['failed']:,} of {seen['units']:,} units ({share(seen['observed'])}{how})"
         expected = f"the fit expects {share(seen['fitted'])}"
         found.append(("failed", f"{counted} by {moment(seen['time'], fit.time_unit)}; {expected}"))
+    found += between_files.findings(between_files.compare(fit))
     found += advice.findings(fit.checks, fit.model, fit.data)
     found += [
         ("log-likelihood", f"{fit.log_likelihood:.2f}"),

@@ -24,6 +24,7 @@ class Fault(Enum):
     DRIVEN = "one unit or reading drives it"
     ABRUPT = "the wear is not gradual"
     OUT_OF_REACH = "the readings cannot support such a life"
+    FILES_DISAGREE = "the files disagree"
     TOO_FEW = "the readings are too few"
     BETTER_MODEL = "a model that fits better gives a very different life"
     # From here on, the answer is still of use.

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gdt.design import Design
 from gdt.display import Tabular
 from gdt.errors import bad, finite, numbers, require, require_among, say
 from gdt.lab.models.sample import Marks, Sample
@@ -111,6 +112,8 @@ class Readings(Tabular):
     _marks: Marks | None = None
     _timeline: Timeline = field(default_factory=lambda: Timeline(np.zeros(1)))
     _planned: dict[str, Any] = field(default_factory=dict)  # a sheet's link, use and stress_on
+    _files: tuple[tuple[str, Readings], ...] = ()
+    _running: Design | None = None
 
     def __post_init__(self) -> None:
         for name in ("unit", "begin", "end", "increments", "start"):
@@ -234,6 +237,30 @@ class Readings(Tabular):
         :meta private:
         """
         return self._planned | {"noise": self.noise}
+
+    @property
+    def files(self) -> dict[str, Readings]:
+        """The readings of each file, by its name, if these were joined from several.
+
+        :meta private:
+        """
+        return dict(self._files)
+
+    @property
+    def running(self) -> Design | None:
+        """The whole of the test, if these are from a sheet with inspections still to come.
+
+        :meta private:
+        """
+        return self._running
+
+    @property
+    def timeline(self) -> Timeline:
+        """How the file itself gives the times.
+
+        :meta private:
+        """
+        return self._timeline
 
     def paths(self) -> Iterator[tuple[str, Floats, Floats]]:
         """Yield each unit's name, its times and its degradation so far, both from 0."""

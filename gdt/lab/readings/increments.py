@@ -83,6 +83,7 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
         start_known=series.start_known,
         time_unit=time_unit,
         _timeline=series.timeline._replace(zero=series.timeline.zero[series.unit[first]]),
+        _running=series.running,
         _planned=table.schedule or {},
         _marks=Marks(
             series.repeats,

@@ -10,11 +10,13 @@ from typing import IO, TYPE_CHECKING, Any
 
 from gdt.lab.readings.columns import read_censoring, set_aside
 from gdt.lab.readings.data import Readings
+from gdt.lab.readings.files import read_several
 from gdt.lab.readings.groups import keep_group
 from gdt.lab.readings.increments import to_readings
 from gdt.lab.readings.layout import read_layout
 from gdt.lab.readings.options import NeedsNoise, Options
 from gdt.lab.readings.restarts import restart
+from gdt.lab.readings.running import set_aside_the_future
 from gdt.lab.readings.source import load
 from gdt.lab.readings.stress import read_stress
 from gdt.lab.readings.table import find_table
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
 
 
 def read_readings(
-    source: str | os.PathLike[str] | IO[Any] | pd.DataFrame,
+    source: str | os.PathLike[str] | IO[Any] | pd.DataFrame | list[Any] | tuple[Any, ...],
     *,
     start: float | str | None = None,
     layout: str | None = None,
@@ -58,8 +60,9 @@ def read_readings(
 
     Parameters
     ----------
-    source : path, open file or DataFrame
-        A table of at most 100 MB and 10 million cells.
+    source : path, open file or DataFrame, or a list of them
+        A table of at most 100 MB and 10 million cells. Several are read with the same options,
+        but a schedule sheet needs none. Their units are all different, and named as "pilot.csv: A".
     start : float, "first" or "estimate", optional
         The level at time 0 of units with no reading then. If every unit has one, it replaces
         them. "first" starts each unit, and its clock, at its first reading. "estimate" has
@@ -135,7 +138,10 @@ def read_readings(
       start       90
       resolution  steps of 0.1
     """
-    options = Options(**{name: value for name, value in locals().items() if name != "source"})
+    given = {name: value for name, value in locals().items() if name != "source"}
+    if isinstance(source, list | tuple):
+        return read_several(read_readings, source, given)
+    options = Options(**given)
     table = find_table(load(source, options))
     keep_group(table)
     set_aside(table)
@@ -143,6 +149,7 @@ def read_readings(
     read_censoring(series)
     if table.stresses:
         read_stress(series)
+    series.running = set_aside_the_future(series)
     if start_time is not None or options.replaced_at:
         restart(series)
     if noise == "auto":

@@ -6,6 +6,7 @@ from copy import copy
 
 import numpy as np
 
+from gdt.design import Design
 from gdt.errors import bad, say
 from gdt.lab.readings.cells import DATE, MISSED, NUMBER, parse
 from gdt.lab.readings.data import Timeline
@@ -38,6 +39,7 @@ class Series:
     repeats: Floats
     timeline: Timeline
     # What else the steps find, for `Readings` and its `Marks`.
+    running: Design | None = None
     raw: Floats | None = None  # the readings, if `level` also holds means of them
     unaged = unaged_side = np.zeros(0)
     scatter, dropped, start_known = 0.0, 0, True

@@ -1,4 +1,4 @@
-"""A schedule sheet that has come back: its unit of time, its dates, and what is still to read."""
+"""A schedule sheet that has come back: its unit of time and its dates."""
 
 from __future__ import annotations
 

@@ -18,7 +18,7 @@ def load(source: Any, options: Options) -> Grid:
     """Return the cells of `source`."""
     if hasattr(source, "itertuples"):
         return Grid(_frame_rows(source), "DataFrame", options)
-    data = _content(source)
+    data = content(source)
     encoding = options.encoding
     if isinstance(data, str):
         data, encoding = data.encode("utf-8", errors="replace"), "utf-8"
@@ -29,7 +29,8 @@ def load(source: Any, options: Options) -> Grid:
     return Grid(*text_rows(data, encoding), options)
 
 
-def _content(source: Any) -> bytes | str:
+def content(source: Any) -> bytes | str:
+    """Return all that a path or an open file holds."""
     past_limit = too_large(f"The file is larger than the limit of {MAX_FILE_BYTES / 1e6:.0f} MB")
     if isinstance(source, str | os.PathLike):
         try:
@@ -37,7 +38,7 @@ def _content(source: Any) -> bytes | str:
             if path.stat().st_size > MAX_FILE_BYTES:
                 raise past_limit
             with path.open("rb") as file:
-                return _content(file)
+                return content(file)
         except OSError as error:
             reason = f"{error.strerror}; check the path"
             raise ReadingsError(f"Cannot read {short(source, 200)}: {reason}.") from error

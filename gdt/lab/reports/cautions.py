@@ -16,7 +16,7 @@ from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
 from gdt.lab.planning.uncertainty import WorstCase
 from gdt.lab.readings import Readings
-from gdt.lab.reports import calendar, wording
+from gdt.lab.reports import calendar, running, wording
 from gdt.lab.reports.pilot import readings_of
 from gdt.lab.times import moment, with_unit
 from gdt.plan import Plan
@@ -36,7 +36,7 @@ def about_running(problem: Problem, design: Design, source: Process | Fit) -> li
         found += _past_levels(design, pilot) + _gauge(problem, design, pilot.resolution)
     if isinstance(source, Fit):
         found += [*_unseen(problem, source), *assess(source.estimation, problem.life).warnings]
-    return found + calendar.cautions(problem, design)
+    return running.cautions(problem, pilot) + found + calendar.cautions(problem, design)
 
 
 def _most_wear(problem: Problem, design: Design) -> tuple[str, float]:
