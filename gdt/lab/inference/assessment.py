@@ -7,7 +7,7 @@ from gdt.lab.inference import choice
 from gdt.lab.inference.diagnostics import advice, between_files
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.trust import Trust
-from gdt.lab.inference.units import unequal_starts
+from gdt.lab.inference.units import own_limits, unequal_starts
 
 
 def assess(fit: Estimation, life: VOptimality | None) -> Trust:
@@ -18,5 +18,6 @@ def assess(fit: Estimation, life: VOptimality | None) -> Trust:
         *choice.advice(fit, [rival for rival in rivals if rival], life),
         *unequal_starts(fit, life),
         *between_files.warnings(fit, between_files.compare(fit), life),
+        *own_limits(fit, life),
     )
     return Trust.of(found)
