@@ -11,9 +11,10 @@ import numpy as np
 
 from gdt.errors import say
 from gdt.lab.models.sample import Marks
+from gdt.lab.models.stress import ARRHENIUS
 from gdt.lab.readings.data import Readings, Timeline
-from gdt.lab.readings.headings import other_temperature_scale
 from gdt.lab.readings.options import ReadingsError, listing
+from gdt.lab.readings.stress import links_on_scale
 
 APART = ": "  # between a file's name and its unit's
 
@@ -41,6 +42,8 @@ def join(files: dict[str, Readings]) -> Readings:
         labels=tuple(name + APART + label for name, x in files.items() for label in x.labels),
         unit=np.concatenate([x.unit + offset for x, offset in zip(parts, offsets, strict=False)]),
         stress=None if parts[0].stress is None else stacked("stress"),
+        stress_names=min(parts, key=lambda x: bool(_plan_of(x))).stress_names,  # not a sheet's
+        limits=tuple(sorted({limit for part in parts for limit in part.limits})),
         resolution=resolution,
         start_known=start_known,
         understood=(described("source"), described("layout")),
@@ -55,6 +58,12 @@ def join(files: dict[str, Readings]) -> Readings:
 
 def _plan_of(part: Readings) -> dict[str, Any]:
     return {name: value for name, value in part.fit_options.items() if name != "noise"}
+
+
+def _temperature_scales(part: Readings) -> tuple[str, ...]:
+    """The Arrhenius link that would suit each stress, by a sheet's link or else by its name."""
+    links = _plan_of(part).get("link") or [None] * len(part.stress_names)
+    return links_on_scale([x if x in ARRHENIUS else "arrhenius" for x in links], part.stress_names)
 
 
 def _require_alike(files: dict[str, Readings]) -> None:
@@ -73,12 +82,7 @@ def _require_alike(files: dict[str, Readings]) -> None:
         lambda x: f"has {('no stress', 'one stress', 'two stresses')[len(x.stress_names)]}",
         "give each file a column of its levels, and name it with `stress=`.",
     )
-    scales = {
-        tuple(map(other_temperature_scale, x.stress_names))
-        for x in files.values()
-        if not _plan_of(x)
-    }
-    if len(scales) > 1:
+    if len(set(map(_temperature_scales, files.values()))) > 1:
         raise ReadingsError("The files' temperatures are on different scales; put them on one.")
     for (one, ours), (other, theirs) in combinations(files.items(), 2):
         if np.array_equal(ours.increments, theirs.increments):
