@@ -71,10 +71,15 @@ class Question:
         """The readings' verdict on any requirement. They need not be enough for a fit."""
         if "require" not in self.options or not self.readings:
             return None
-        asked = self.given("require", "threshold", "fails_at", "level", *_FITTING)
-        found = demonstrate(self.readings, p=self.options.get("quantile", 0.1), **asked)
+        asked = self.given("require", "threshold", "fails_at", "level")
+        asked["p"] = self.options.get("quantile", 0.1)
+        if logged := "threshold" in asked and self.readings.scale == "log":
+            asked["threshold"] = log_threshold(self.readings, asked["threshold"], None)
+        found = demonstrate(self.readings, **asked, **self.given(*_FITTING))
         if found.fit:
             self.fit = found.fit
+            if logged and self.life:  # the threshold now counts from any fitted start
+                return demonstrate(found.fit, **asked | {"threshold": self.life.threshold})
         return found
 
     def _refuse_early(self, readings: Readings) -> None:

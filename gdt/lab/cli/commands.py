@@ -169,7 +169,7 @@ def _about_design(asked: Question, report: Report) -> Answer:
     if path := options.get("plot"):
         answer.files[path] = picture(path, report.plot)
     if "simulate" in options:
-        settings = asked.given("seed", "resolution", "rounded", "level")
+        settings = asked.given("seed", "resolution", "rounded", "level", "require")
         life = asdict(asked.life) if asked.life else {}
         trial = simulate(process, report.design, runs=options["simulate"], **settings, **life)
         answer.blocks.append(replace(trial, time_unit=report.time_unit))

@@ -81,7 +81,6 @@ def _times_in_use(data: Readings, form: Form) -> np.ndarray:
         if len(form.acceleration) != len(links):
             raise bad("acceleration", list(form.acceleration), "one for each stress, or none")
         factor = np.exp(x @ np.array(form.acceleration, float))
-        waits = waits * (
-            factor >= 1 if form.stress_on == "size" else factor
-        )  # no jump comes sooner
+        # Stress that only enlarges the wear brings no jump sooner.
+        waits = waits * (factor >= 1 if form.stress_on == "size" else factor)
     return data.sample.by_unit(waits)

@@ -80,6 +80,8 @@ class Simulation(Tabular):
         The intervals' nominal coverage.
     quantities : mapping
         Everything that can be indexed, by name.
+    passed : float or None
+        With `require`, the share of all runs that showed the life to be at least that.
     time_unit : str or None
         The unit of the quantile, where the command line knows it.
     """
@@ -88,6 +90,7 @@ class Simulation(Tabular):
     failed: int
     level: float
     quantities: Mapping[str, Performance]
+    passed: float | None = None
     time_unit: str | None = None
 
     def __getitem__(self, name: str) -> Performance:
@@ -101,10 +104,11 @@ class Simulation(Tabular):
     def to_dict(self) -> dict[str, Any]:
         """Return the figures, without each run's estimates, ready for JSON."""
         names = [each.name for each in fields(Performance) if each.repr]
-        figures = {
+        figures: dict[str, Any] = {
             quantity: {name: getattr(found, name) for name in names}
             for quantity, found in self.quantities.items()
         }
+        figures |= {} if self.passed is None else {"passed": self.passed}
         return {"runs": self.runs, "failed": self.failed, "level": self.level, **figures}
 
     def _title(self) -> str:
@@ -121,6 +125,9 @@ class Simulation(Tabular):
                 (f"{name} bias", f"{_with_error(x.bias, x.bias_error)} (truth {truth})"),
                 (f"{name} coverage, %", f"{coverage} (nominal {100 * self.level:g})"),
             ]
+        if self.passed is not None:
+            error = np.sqrt(self.passed * (1 - self.passed) / self.runs)
+            rows.append(("requirement met, %", _with_error(100 * self.passed, 100 * error)))
         lost = f"{self.failed:,}, left out of the figures above" if self.failed else "none"
         return [*rows, ("failed runs", lost)]
 

@@ -35,7 +35,7 @@ def _chance(problem: Problem, design: Design, model: Model, life: Life) -> float
     """The power of a t test on the log of the life, with the fit's own degrees of freedom."""
     assert problem.require is not None
     distance = math.log(life.quantile / problem.require) * life.quantile / life.standard_error
-    distance /= _growth_of_error(problem, design, model, distance)
+    distance /= _growth_of_error(problem, design, model.design_rules.approximate(), distance)
     freedom = max(replicates(model, design), 2) - 1
     critical = stdtrit(freedom, problem.level)
     failing = nctdtr(freedom, distance, critical)

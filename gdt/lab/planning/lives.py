@@ -20,6 +20,7 @@ from gdt.lab.planning.uncertainty import EitherScatter
 BETWEEN_UNITS = (0.95, 0.5, 0.0)
 # The logarithms of the shape by the first life, from smooth wear down to a few sudden jumps.
 _LOG_SHAPES = np.linspace(25, -8, 133)
+_CLOSE = 1e-3  # a log ratio of lives; below it, a lack of scatter is why no process has them
 _SPREADS = (1e-6, 10.0)  # the range in which the spread that explains all the scatter is sought
 
 
@@ -80,18 +81,24 @@ class Lives:
         return EitherScatter(cases=self._cases(threshold), ranges=ranges)
 
     def _cases(self, threshold: float) -> tuple[dict[str, Any], ...]:
-        """The values of α, γ and the spread in each case that can give these lives."""
+        """The values of α, γ and the spread that give these lives, in each case."""
         threshold, given = positive("threshold", threshold), self._form.unit_spread
         most = self._whole_spread()
         spreads = [given] if given is not None else [most * x**0.5 or None for x in BETWEEN_UNITS]
-        if cases := tuple(filter(None, (self._solved(threshold, x) for x in spreads))):
+        cases = tuple(filter(None, (self._solved(threshold, x) for x in spreads)))
+        if len(cases) == len(spreads):
             return cases
-        if given and given > most * BETWEEN_UNITS[0]:
+        if given and 0 < most * BETWEEN_UNITS[0] < given:
             wanted = f"less than {most:.3g}, which alone would scatter these lives, or leave it out"
             raise bad("unit_spread", given, wanted)
-        remedy = "check each `life`" + (", or leave out `unit_spread`" if given is not None else "")
-        apart = "far apart" if self._log_ratio > 1 else "close"
-        raise ValueError(say(f"These lives are too {apart} for this kind of wear; {remedy}."))
+        if self._log_ratio < _CLOSE:
+            raise ValueError(
+                say("These lives are too close to show any scatter; check each `life`.")
+            )
+        fault = "These lives are too far apart for wear at this pace; check each `life`"
+        raise ValueError(
+            say(f"{fault}. If wear slows with time, give a lower `power`, such as 0.5.")
+        )
 
     def _whole_spread(self) -> float:
         """The spread that gives these lives to perfectly smooth paths, whose life goes as W."""

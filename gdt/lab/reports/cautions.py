@@ -16,7 +16,7 @@ from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
 from gdt.lab.planning.uncertainty import EitherScatter, WorstCase
 from gdt.lab.readings import Readings
-from gdt.lab.reports import calendar, requirement, wording
+from gdt.lab.reports import calendar, requirement, running, wording
 from gdt.lab.reports.pilot import Source, readings_of
 from gdt.lab.times import moment, with_unit
 from gdt.plan import Plan
@@ -37,7 +37,7 @@ def about_running(problem: Problem, design: Design, source: Source) -> list[str]
     found += _for_the_refit(problem, design, pilot)
     if isinstance(source, Fit):
         found += [*_unseen(problem, source), *assess(source.estimation, problem.life).warnings]
-    return found + calendar.cautions(problem, design)
+    return running.cautions(problem, pilot) + found + calendar.cautions(problem, design)
 
 
 def _either_scatter(problem: Problem, design: Design) -> list[str]:
@@ -46,15 +46,12 @@ def _either_scatter(problem: Problem, design: Design) -> list[str]:
         return []
     spread = number(problem.process.values.get("unit_spread", 0), 2)
     remedy = "Fit the test with `units_differ=True`. If you know the spread, give `unit_spread`."
-    if "unit_spread" in problem.alternatives[-1].values:
-        found = f"Lives so far apart need units that differ, so a spread of {spread} is assumed"
-        return [say(f"{found}. {remedy}")]
     found = "Two lives cannot say whether the scatter is within a unit or between units, so "
     found += "the best plan is one that is good for both"
     if lives := problem.lives_of(design):
-        within, between = (share(lives[i][1].precision) for i in (-1, 0))
-        found += f". This test gives ±{within} if it is within, and ±{between} if it is between "
-        found += f"(a spread of {spread}); the worst case is the one stated"
+        between, mixed, within = (share(life.precision) for _, life in lives)
+        found += f". This test gives ±{within} if it is within, ±{between} if it is between "
+        found += f"(a spread of {spread}), and ±{mixed} if half is each; the worst is stated"
     return [say(f"{found}. {remedy}")]
 
 

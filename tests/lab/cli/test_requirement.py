@@ -19,7 +19,7 @@ FLAT = "hours,A,B,C,D\n0,100,100,100,100\n500,100,100,100,100\n1000,100,100,100,
     [
         ("--unit-spread 0", 1),
         ("--unit-spread 0.1 --power 0.8 --threshold 20", 20),
-        ("--fails-at 80% --start 100 --noise 0.2", 20),
+        ("--fails-at 80% --start 100 --noise 0.02 --unit-spread 0", 20),
         ("--destructive --quantile 1%", 1),
         ("--acceleration 0.6 --link arrhenius --use 40 --stress-levels 60,90", 1),
     ],

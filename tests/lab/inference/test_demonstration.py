@@ -8,6 +8,8 @@ from scipy import stats
 from scipy.optimize import brentq
 
 import gdt
+from gdt.lab.models.gamma.process import as_model
+from gdt.lab.models.sample import Sample
 
 PROCESS = gdt.GammaProcess(alpha=0.03, gamma=-5.3)
 LIFE = gdt.VOptimality(threshold=20, p=0.1)
@@ -101,9 +103,19 @@ def test_the_cheapest_test_passes_as_often_as_it_says():
     report = gdt.cheapest_plan(PROCESS, LIFE, PRICES, chance=0.8, **asked)
     cheaper = gdt.Costs(unit=150, inspection=8, time=1.5, budget=0.999 * report.cost)
     assert gdt.plan_test(PROCESS, LIFE, cheaper, **asked).chance < 0.8 <= report.chance
-    fits = (gdt.fit(simulated(report.design, seed), warn=False) for seed in range(100))
-    passed = np.mean([fit.quantile(threshold=20, level=0.9).low >= 2800 for fit in fits])
-    assert passed == pytest.approx(report.chance, abs=0.1)  # 2.5 standard errors
+    trial = gdt.simulate(PROCESS, report.design, threshold=20, require=2800, runs=2000)
+    assert trial.passed == pytest.approx(report.chance, abs=0.027)  # 3 standard errors
+
+
+def test_a_simulated_run_passes_when_its_readings_would():
+    design = gdt.Design.periodic(units=6, inspections=2, duration=1000)
+    blank = Sample.blank(design)
+    runs = as_model(PROCESS).draw(np.random.default_rng(0), blank, 6).increments
+    readings = (gdt.Readings.from_paths(design.times, x.reshape(6, 2).cumsum(1)) for x in runs)
+    bounds = [gdt.fit(x, warn=False).quantile(threshold=20, level=0.9).low for x in readings]
+    for require in 0.999 * min(bounds), np.median(bounds), 1.001 * max(bounds):
+        trial = gdt.simulate(PROCESS, design, threshold=20, require=require, runs=6)
+        assert trial.passed == np.mean(np.array(bounds) >= require)
 
 
 def test_a_life_just_at_the_requirement_passes_only_by_the_risk_taken():

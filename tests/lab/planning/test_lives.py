@@ -38,14 +38,12 @@ def test_the_process_has_both_lives(first, ratio, power, spread, threshold):
     assert found == pytest.approx([0.1, 0.5], rel=1e-7)
 
 
-def test_lives_too_far_apart_for_like_units_get_a_spread():
-    lives = gdt.Lives({0.1: 100, 0.5: 1000})  # an exponential life has a ratio of only 6.6
+def test_lives_too_far_apart_for_a_straight_path_suit_one_that_slows():
+    lives = gdt.Lives({0.1: 100, 0.5: 1000}, power=0.5)  # an exponential life has a ratio of 6.6
     assert failed_by(lives.process(), [100, 1000], 1) == pytest.approx([0.1, 0.5])
-    design = gdt.Design.from_times(units=20, times=[100, 500])
-    assert any("need units that differ" in x for x in gdt.evaluate(lives, LIFE, design).warnings)
 
 
-def test_the_plan_is_good_for_either_scatter_and_states_the_worse_precision():
+def test_the_plan_is_good_for_either_scatter_and_states_the_worst_precision():
     kinds = [gdt.Lives(LIVES, unit_spread=0).process(), gdt.Lives(LIVES).process()]
     own = [gdt.optimal_plan(x, LIFE, COSTS, integer=True, **LIMITS) for x in kinds]
 
@@ -55,7 +53,8 @@ def test_the_plan_is_good_for_either_scatter_and_states_the_worse_precision():
     report = gdt.plan_test(gdt.Lives(LIVES), LIFE, COSTS, **LIMITS)
     assert worst(report.design) > 0.85 > max(worst(plan.design) for plan in own)
     assert report.plan.worst_efficiency == pytest.approx(worst(report.design), abs=0.01)
-    variances = [LIFE.value(x, report.design) for x in kinds]
+    mixed = gdt.Lives(LIVES, unit_spread=kinds[1].unit_spread * (0.5 / 0.95) ** 0.5).process()
+    variances = [LIFE.value(x, report.design) for x in (*kinds, mixed)]
     assert report.life.standard_error**2 == pytest.approx(max(variances))
     assert any("good for both" in warning for warning in report.warnings)
 
@@ -68,7 +67,7 @@ def test_the_plan_is_good_for_either_scatter_and_states_the_worse_precision():
         ({10: 3000, 50: 4000}, {}, "between 0 and 1"),
         (LIVES, {"alpha": 1}, "stand in for alpha"),
         (LIVES, {"unit_spread": 0.3}, "less than 0.21"),
-        ({0.1: 100, 0.5: 1000}, {"unit_spread": 0}, "too far apart"),
+        ({0.1: 100, 0.5: 1000}, {}, "too far apart"),
     ],
 )
 def test_lives_that_no_process_has_are_refused(lives, parts, cause):
