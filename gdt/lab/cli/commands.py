@@ -10,10 +10,13 @@ from gdt.display import Summary, Tabular, money, share
 from gdt.errors import NoOptimumError, say, whole
 from gdt.lab.cli.saving import picture
 from gdt.lab.inference import choice
+from gdt.lab.inference.diagnostics import evidence, reach
 from gdt.lab.inference.diagnostics.anderson import quick_runs
+from gdt.lab.inference.diagnostics.checks import WARN_BELOW
 from gdt.lab.inference.intervals import finite_limits
 from gdt.lab.inference.result import Fit
 from gdt.lab.inference.simulation import simulate
+from gdt.lab.inference.summary import beside_the_life
 from gdt.lab.inference.units import failures, on_file_clock
 from gdt.lab.models.stress import listed
 from gdt.lab.question import Question
@@ -50,6 +53,8 @@ def fit(asked: Question) -> Answer:
         low, high = finite_limits(interval)
         keys["life"] = {**life, "quantile": interval.estimate, "low": low, "high": high}
         keys["life"]["failures"] = failures(fitted.estimation, life["threshold"])
+        keys["life"]["seen"] = evidence.seen(fitted.data, life["threshold"])
+        keys["life"]["extrapolation"] = reach.ratios(fitted.estimation, interval.estimate)
         keys["life"]["on_file_clock"] = on_file_clock(fitted.estimation, interval.estimate)
     leading, rest = trust.parted(Summary(summary.title, rows))
     answer = _with_candidates(asked, Answer([rest], keys))
@@ -86,7 +91,7 @@ def _anderson_darling(fitted: Fit, seed: int) -> tuple[dict[str, Any] | None, st
         test = fitted.anderson_darling(runs=runs, seed=seed)
     except ValueError as reason:
         return None, f"not run: {reason}"
-    verdict = "do not look" if test.p_value < 0.05 else "could be"
+    verdict = "do not look" if test.p_value < WARN_BELOW else "could be"
     words = f"p = {test.p_value:.2g} in {runs:,} bootstrap runs: the increments {verdict} gamma"
     return {**asdict(test), "runs": runs}, words
 
@@ -139,7 +144,8 @@ def _about_design(asked: Question, report: Report) -> Answer:
         f"{name} {' and '.join(map(_shown, listed(x)))}" for name, x in given.items()
     )
     title = "Planning values" + (", fitted to the readings" if asked.fit else "")
-    known = Summary(title, [("parameters", values), *_threshold(asked)])
+    shown = beside_the_life(asked.fit.estimation, asked.life) if asked.fit and asked.life else []
+    known = Summary(title, [("parameters", values), *_threshold(asked), *shown])
     leading, rest = report.trust.parted(report.tabulated())
     answer = Answer([known, rest], report.to_dict() if options["json"] else {})
     answer = _with_candidates(asked, answer)

@@ -115,6 +115,7 @@ READING: Group = "reading the file", {
     "--sheet": takes("NAME", str, "the workbook's sheet, by name or position"),
     "--where": takes("COLUMN=VALUE", str, "keep one group's rows; repeatable", **_EACH),
     "--select": takes("UNITS", str, "keep these units, as in 1-12 or A,B,D"),
+    "--leave-out": takes("UNIT[=TIME]", str, "drop a unit or one reading; repeatable", **_EACH),
     "--pool": switch("treat groups, such as batches, as one population"),
     "--direction": one_of("rising|falling", "how wear moves the readings (default: detected)"),
     "--reversals": one_of("refuse|drop", "refuse readings that go back (default), or drop them"),

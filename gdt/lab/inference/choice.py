@@ -16,6 +16,7 @@ from gdt.errors import say
 from gdt.lab.inference.diagnostics.checks import WARN_BELOW
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.forms import Form
+from gdt.lab.inference.trust import Fault, concern
 from gdt.lab.models.gauge import gauges
 from gdt.progress import working
 
@@ -48,7 +49,7 @@ def search(first: Form, data: Any) -> Estimation:
         waiting = list(best.neighbours(first, model, data))
     if not found:
         raise refusals[0]
-    return replace(found[0], candidates=tuple(found))
+    return replace(found[0], candidates=tuple(found), asked=first)
 
 
 def rivals(fit: Estimation, mended: bool) -> Iterator[Form]:
@@ -64,11 +65,7 @@ def _failed(fit: Estimation) -> set[str]:
 
 def advice(fit: Estimation, others: list[Estimation], life: VOptimality | None) -> list[str]:
     """Name any rival that fits better, or that fits alike and disagrees on the life."""
-    found = []
-    if fit.candidates and _failed(fit):
-        found.append(
-            "None of the models fits these readings well. The best is shown; use it with care."
-        )
+    found: list[str] = []
     told = set()
     for other in sorted(others, key=bic):
         gain, ours, theirs = bic(fit) - bic(other), _life(fit, life), _life(other, life)
@@ -81,15 +78,18 @@ def advice(fit: Estimation, others: list[Estimation], life: VOptimality | None) 
         apart = not fit.form.extrapolates_like(other.form)
         if gain > (0 if added else ALIKE):
             verdict = f"fits better (BIC lower by {gain:.1f}){lives}. Use it{auto}."
+            fault = Fault.BETTER_MODEL if differs else Fault.MISFIT
         elif gain > -ALIKE and (differs or (differs is None and apart)):
             lives = lives.replace("and", "yet") or ", yet it may give a very different life"
             verdict = f"fits about as well{lives}. These readings cannot tell which is right."
+            fault = Fault.RIVAL
         else:
             continue
         if (kind := (gain > 0, apart)) in told:  # the best of each kind will do
             continue
         told.add(kind)
-        found.append(say(f"The model with {fit.form.changes_to(other.form)} {verdict}"))
+        message = say(f"The model with {fit.form.changes_to(other.form)} {verdict}")
+        found.append(concern(fault, message))
     return found
 
 

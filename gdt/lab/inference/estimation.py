@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -40,6 +41,8 @@ class Estimation:
         The data, as the likelihood takes them.
     candidates
         If this form was chosen from several, the estimation of each, with this one first.
+    asked
+        In that case, the form from which the search set out.
     """
 
     data: Readings | IntervalSums
@@ -50,6 +53,8 @@ class Estimation:
     process: Any
     reduced: Any
     candidates: tuple[Estimation, ...] = ()
+    asked: Form | None = None
+    _done: dict[Any, Any] = field(default_factory=dict, init=False)
     _intervals: dict[Any, Interval] = field(default_factory=dict)
     _others: dict[str, Estimation | None] = field(default_factory=dict, init=False)
 
@@ -80,6 +85,20 @@ class Estimation:
             except ValueError:
                 self._others[key] = None
         return self._others[key]
+
+    def once(self, work: Callable[[Estimation], Any]) -> Any:
+        """What some slow work makes of this estimation. It is done only the first time."""
+        if work not in self._done:
+            self._done[work] = work(self)
+        return self._done[work]
+
+    def threshold(self, fails_at: float | str) -> float:
+        """The wear to a level of failure, from the fitted start if that was estimated."""
+        if not isinstance(data := self.data, Readings):
+            raise ValueError("Sums do not show the start; give the wear to failure itself.")
+        if self.process.start_unknown:
+            data = replace(data, start=0 * data.start + self.process.start)
+        return data.threshold(fails_at)
 
     @cached_property
     def log_likelihood(self) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -104,13 +104,7 @@ class Fit(Tabular):
 
     def threshold(self, fails_at: float | str) -> float:
         """As `Readings.threshold`, but from the fitted start if that was estimated."""
-        if not isinstance(self.data, Readings):
-            raise ValueError("Sums do not show the start; give the wear to failure itself.")
-        if self.process.start_unknown:
-            return replace(self.data, start=0 * self.data.start + self.process.start).threshold(
-                fails_at
-            )
-        return self.data.threshold(fails_at)
+        return self.estimation.threshold(fails_at)
 
     @property
     def checks(self) -> dict[str, Check]:
@@ -136,7 +130,8 @@ class Fit(Tabular):
     ) -> Trust:
         """Return one line on how far the fit can be trusted, and its warnings, the gravest first.
 
-        Each test is made at the 1% level. With a `threshold`, the life is checked too.
+        Each test is made at the 1% level. With a `threshold`, the life is also set against
+        the crossings seen and the length of the test.
         """
         return assess(self.estimation, life_if_any(threshold, p, fixed_level))
 

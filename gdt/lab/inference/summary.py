@@ -8,12 +8,13 @@ from gdt.criteria import VOptimality
 from gdt.design import stress_in_words
 from gdt.display import share
 from gdt.lab.inference.assessment import assess
-from gdt.lab.inference.diagnostics import advice
+from gdt.lab.inference.diagnostics import advice, evidence, reach, stress_checks
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.intervals import Interval
 from gdt.lab.inference.profile import LIFE
 from gdt.lab.inference.units import failures, on_file_clock
 from gdt.lab.models.gauge import gauges
+from gdt.lab.readings import Readings
 
 _MOST_FACTORS = 8
 
@@ -38,6 +39,10 @@ def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[
         found.append(
             ("in use", f"at {stress_in_words([link.use for link in links])} ({kinds} link)")
         )
+    if advice.link_unchecked(fit.checks, fit.model):
+        found.append(("link", stress_checks.UNCHECKED))
+    if life:
+        found += beside_the_life(fit, life)
     if seen := life and failures(fit, life.threshold):
         as_counted = np.isclose(seen["observed"], seen["failed"] / seen["units"])
         how = "" if as_counted else ", allowing for units that left early"
@@ -51,6 +56,14 @@ def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[
     ]
     found += gauges.in_a_fit(fit.model, fit.censored)
     return assess(fit, life).around(found)
+
+
+def beside_the_life(fit: Estimation, life: VOptimality) -> list[tuple[str, str]]:
+    """What the readings show with no model, and how far the life lies beyond them."""
+    rows = [("extrapolation", reach.in_words(fit, fit.process.quantile(life.threshold, life.p)))]
+    if isinstance(fit.data, Readings):
+        rows.insert(0, ("readings show", evidence.in_words(fit.data, life.threshold)))
+    return rows
 
 
 def _in_words(interval: Interval, level: float) -> str:

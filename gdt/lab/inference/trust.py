@@ -27,6 +27,7 @@ class Fault(Enum):
     TOO_FEW = "the readings are too few"
     BETTER_MODEL = "a model that fits better gives a very different life"
     # From here on, the answer is still of use.
+    SWAYED = "one unit or reading moves it"
     MISFIT = "the model fails a check"
     RIVAL = "the readings do not settle the model"
     EXTRAPOLATED = "the life lies far beyond the readings"
@@ -89,7 +90,7 @@ class Trust(Tabular):
             proviso = f", but {untested}" if untested else ""
             return cls("sound", f"No check found a fault{proviso}.", ())
         faults = list(dict.fromkeys(map(fault_of, ordered)))
-        if grave := [fault.value for fault in faults if fault.rank < Fault.MISFIT.rank]:
+        if grave := [fault.value for fault in faults if fault.rank < Fault.SWAYED.rank]:
             line = f"Do not rely on this answer: {', and '.join(grave[:2])}."
             return cls("unreliable", line, ordered)
         cause = faults[0].value or f"see the warning{'s' if ordered[1:] else ''}"

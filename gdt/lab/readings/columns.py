@@ -35,6 +35,7 @@ def set_aside(table: Table) -> None:
     aside = list(stress)
     if planned or {_BROKEN, _ALIKE} & set(names.values()):
         aside += [c for c in names if names[c] in ("group", _ALIKE)]
+        table.groups = next((c for c in names if names[c] == "group"), None)
         _follow_schedule(table, set(names.values()), [planned.get(c) for c in stress])
     table.censoring = [c for c in table.besides(*aside) if _marks_censoring(c)]
     if aside or table.censoring:

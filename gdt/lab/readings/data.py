@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from gdt.display import Tabular
 from gdt.errors import bad, finite, numbers, require, require_among, say
 from gdt.lab.models.sample import Marks, Sample
+from gdt.lab.models.special import on_grid
 from gdt.lab.readings.cells import parse
 from gdt.lab.readings.grid import Floats
 from gdt.lab.readings.options import SIGNS, listing, short
@@ -107,6 +108,8 @@ class Readings(Tabular):
     _marks: Marks | None = None
     _timeline: Timeline = field(default_factory=lambda: Timeline(np.zeros(1)))
     _planned: dict[str, Any] = field(default_factory=dict)  # a sheet's link, use and stress_on
+    _noise_inferred: bool = False  # whether only the readings themselves called for `noise`
+    _limits: dict[float, float | str] = field(default_factory=dict)  # each threshold's `fails_at`
 
     def __post_init__(self) -> None:
         for name in ("unit", "begin", "end", "increments", "start"):
@@ -250,7 +253,7 @@ class Readings(Tabular):
         >>> Readings.from_paths([10], [[1.0], [2.0]]).threshold(fails_at=5)
         5.0
         """
-        start = float(self.start.mean())
+        start, limit = float(self.start.mean()), fails_at
         if isinstance(fails_at, str):
             share = parse(fails_at)
             if share.unit != "%" or share.side or np.isnan(share.first):
@@ -263,7 +266,67 @@ class Readings(Tabular):
             side = "above" if self.sign > 0 else "below"
             fault = f"`fails_at` is {fails_at:g}, but the readings are {self.direction} from"
             raise ValueError(say(f"{fault} {start:g}; give a level {side} that."))
+        self._limits[amount] = limit
         return amount
+
+    def limit_behind(self, threshold: float) -> float | str | None:
+        """The `fails_at` that gave this threshold, if one did. The threshold hangs on the start.
+
+        :meta private:
+        """
+        return self._limits.get(threshold)
+
+    def as_typed(self, unit: int, time: float) -> str:
+        """A unit's time as an option takes it: on the file's own clock, or a date.
+
+        :meta private:
+        """
+        return self._timeline.text(self._timeline.when(unit, time), typed=False)
+
+    def without(self, unit: int, time: float | None = None) -> Readings:
+        """These readings less a unit, or its reading at this time, as `leave_out` would read them.
+
+        :meta private:
+        """
+        marks, own = self.sample.marks, np.flatnonzero(self.unit == unit)
+        assert marks is not None
+        start, zero = self.start.copy(), self._timeline.zero + 0 * self.start
+        begin, end, wear = self.begin.copy(), self.end.copy(), self.increments.copy()
+        others, lost = np.delete(start, unit), own if time is None else own[end[own] == time]
+        unread = np.append(own[0], own + 1) + unit if time is None else lost + unit + 1
+        if time == 0 and others.size > 1 and np.ptp(others) == 0:
+            wear[own[0]] += self.sign * (start[unit] - others[0])
+            start[unit] = others[0]
+        elif time == 0:
+            lost, unread, delay = own[:1], own[:1] + unit, end[own[0]]
+            start[unit] += self.sign * wear[own[0]]
+            zero[unit] += delay * self._timeline.step
+            begin[own], end[own] = begin[own] - delay, end[own] - delay
+        elif time is not None and (at := lost[0]) != own[-1]:
+            begin[at + 1], wear[at + 1] = begin[at], wear[at] + wear[at + 1]
+        left, renumbered = np.unique(np.delete(self.unit, lost), return_inverse=True)
+        marks = marks._replace(
+            repeats=np.delete(marks.repeats, unread),
+            side=np.delete(marks.side, unread),
+            one_start=np.ptp(start[left]) == 0,
+        )
+        wear = np.delete(wear, lost)
+        if self.resolution and not marks.scatter and on_grid(wear, self.resolution):
+            wear = np.round(wear / self.resolution) * self.resolution  # so that a tie is exactly 0
+        exact = not (self.destructive or marks.scatter or np.any(wear < 0))
+        return replace(
+            self,
+            labels=tuple(self.labels[i] for i in left),
+            unit=renumbered,
+            begin=np.delete(begin, lost),
+            end=np.delete(end, lost),
+            increments=wear,
+            start=start[left],
+            stress=None if self.stress is None else np.delete(self.stress, lost, axis=0),
+            noise=None if self._noise_inferred and exact else self.noise,
+            _marks=marks,
+            _timeline=self._timeline._replace(zero=zero[left]),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Return how the file was understood, ready for JSON. `start` is the units' mean."""

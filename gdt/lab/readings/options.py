@@ -71,6 +71,7 @@ class Options:
     sheet: str | int | None
     where: tuple[tuple[str, str], ...]
     select: tuple[str, ...]
+    leave_out: tuple[str, ...]
     pool: bool
     direction: str | None
     reversals: str
@@ -87,6 +88,7 @@ class Options:
     def __post_init__(self) -> None:
         self.where, self.stress = _conditions(self.where), tuple(several(self.stress))
         self.missing = tuple(map(str, several(self.missing)))
+        self.leave_out = tuple(str(item).strip() for item in several(self.leave_out))
         select: object = self.select
         self.select = tuple(
             map(str, select.split(",") if isinstance(select, str) else several(select))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from typing import IO, TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from gdt.lab.readings.data import Readings
 from gdt.lab.readings.groups import keep_group
 from gdt.lab.readings.increments import to_readings
 from gdt.lab.readings.layout import read_layout
+from gdt.lab.readings.leave_out import leave_out_named
 from gdt.lab.readings.options import NeedsNoise, Options
 from gdt.lab.readings.restarts import restart
 from gdt.lab.readings.source import load
@@ -36,6 +38,7 @@ def read_readings(
     sheet: str | int | None = None,
     where: Mapping[str, object] | str | Iterable[str] | None = None,
     select: str | Iterable[str | int] | None = None,
+    leave_out: str | int | Iterable[str | int] | None = None,
     pool: bool = False,
     direction: str | None = None,
     reversals: str = "refuse",
@@ -79,6 +82,9 @@ def read_readings(
         Keep one group's rows: ``{"DegreesC": 83}`` or ``"DegreesC=83"``.
     select : str or iterable, optional
         Keep these units: ``"1-12"``, ``"A,B,D"`` or ``[1, 2, 5]``.
+    leave_out : str or iterable of str, optional
+        Leave out a unit, ``"c3"``, or its reading at a time or date, ``"c3=500"``. A unit that
+        loses its start takes the one that the others share, or else starts at its next reading.
     pool : bool
         Treat groups, such as batches, as one population.
     direction : {"rising", "falling"}, optional
@@ -141,8 +147,10 @@ def read_readings(
         read_stress(series)
     if start_time is not None or options.replaced_at:
         restart(series)
+    if options.leave_out:
+        leave_out_named(series)
     if noise == "auto":
         with suppress(NeedsNoise):
             return to_readings(series, noise=None)
-        noise = "estimate"
+        return replace(to_readings(series, "estimate"), _noise_inferred=True)
     return to_readings(series, noise)

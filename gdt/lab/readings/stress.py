@@ -130,8 +130,7 @@ def check_steps(series: Series, cells: Series) -> None:
         )
     if not steps.size:
         return
-    if series.table.schedule is None:
-        _refuse_absent_rows(series, steps, rows)
+    _refuse_absent_rows(series, rows)
     changes = series.steps
     others = np.sign(np.delete(changes, [*steps, *np.flatnonzero(first)]))
     if abs(others.mean()) > 0.8 and np.mean(changes[steps] * others.mean() < 0) > 0.8:
@@ -145,9 +144,18 @@ def check_steps(series: Series, cells: Series) -> None:
     )
 
 
-def _refuse_absent_rows(series: Series, steps: Ints, rows: np.ndarray) -> None:
-    """Refuse a unit that has no row at the time when others make the same step."""
-    ends = np.column_stack([series.stress[steps - 1], series.stress[steps], series.when[steps]])
+def _refuse_absent_rows(series: Series, rows: np.ndarray) -> None:
+    """Refuse a unit that has no row at the time when others make the same step.
+
+    Its step may be from the level on its row at time 0. A sheet's groups each have their own steps.
+    """
+    stress, table = series.stress, series.table
+    changed = np.any(np.abs(stress - np.roll(stress, 1, axis=0)) > 0, axis=1)
+    steps = np.flatnonzero(changed & ~series.first)
+    if table.schedule is not None and not table.groups:
+        return
+    alike = table.groups.at(series.row[steps]) if table.groups else stress[steps - 1]
+    ends = np.column_stack([alike, stress[steps], series.when[steps]])
     same = np.unique(ends, axis=0, return_inverse=True)[1].ravel()
     latest = np.full(same.max() + 1, -np.inf)
     np.maximum.at(latest, same, series.when[steps - 1])

@@ -81,6 +81,7 @@ class Table:
         self.removed: list[Column] = []
         self.stresses: dict[Column, str] = {}
         self.censoring: list[Column] = []
+        self.groups: Column | None = None  # a schedule sheet's column of them
         self.schedule: dict[str, Any] | None = None  # a schedule sheet's link, use and stress_on
         used = np.flatnonzero(grid.codes[rows].any(axis=0) | (head > 0)).tolist()
         self._arrange([Column(self, i, head[i], captions[i]) for i in used])

@@ -47,18 +47,23 @@ def _p(check: Check) -> str:
     return "p < 0.0001" if check.p_value < 1e-4 else f"p = {check.p_value:.2g}"
 
 
-def warnings(
-    found: dict[str, Check], model: Model, data: Readings | IntervalSums, interval: Any
-) -> tuple[str, ...]:
-    """Put each failed check into words, with its remedy. `interval` gives a parameter's."""
+def link_unchecked(found: dict[str, Check], model: Model) -> bool:
+    """Whether the levels of stress were too few to test the link."""
+    return isinstance(model, ExtendedGammaProcess) and bool(model.links) and "link" not in found
+
+
+def misfits(
+    found: dict[str, Check], model: Model, data: Readings | IntervalSums, advised: bool
+) -> list[str]:
+    """Put each failed check into words. If `advised`, name any part that the model should gain."""
     if not isinstance(model, ExtendedGammaProcess):
-        return ()
+        return []
     failed = {name: _p(check) for name, check in found.items() if check.p_value < WARN_BELOW}
     messages: list[str] = []
     if "curvature" in failed and model.power is None:
         evidence = f"likelihood ratio {found['curvature'].statistic:.1f}, {failed['curvature']}"
-        fault = f"The drift is not constant: a curved path fits better ({evidence})"
-        messages.append(say(f'{fault}. Try `path="power" (--path power)`.'))
+        remedy = ' Try `path="power" (--path power)`.' if advised else ""
+        messages.append(say(f"The drift is not constant: the path curves ({evidence}).{remedy}"))
     elif "intervals" in failed:
         messages.append(
             f"The drift varies between intervals more than this path allows ({failed['intervals']})"
@@ -70,23 +75,32 @@ def warnings(
             "Try another `link`, or leave out the highest level, where the wear may change kind"
         )
         messages.append(say(f"{fault}, so the life in use is in doubt. {remedy}."))
-    if model.links:
-        messages += stress_checks.advice(model, "link" in found, interval)
     if "units" in failed and model.unit_spread is None and isinstance(data, Readings):
-        few = why_no_spread(model.but(unit_spread=1), data)
+        remedy = " Try `units_differ=True (--units-differ)`." if advised else ""
+        if few := why_no_spread(model.but(unit_spread=1), data):
+            remedy = f" {few}; test more."
         messages.append(
             say(
                 f"The units differ more than one gamma process allows ({failed['units']}), so the "
-                "first will fail sooner, and the intervals are too narrow. "
-                + (f"{few}; test more." if few else "Try `units_differ=True (--units-differ)`.")
+                f"first will fail sooner, and the intervals are too narrow.{remedy}"
             )
         )
+    return messages
+
+
+def warnings(
+    model: Model, data: Readings | IntervalSums, interval: Any, slip_named: bool
+) -> list[str]:
+    """What the stress and the gauge leave in doubt. `interval` gives a parameter's."""
+    if not isinstance(model, ExtendedGammaProcess):
+        return []
+    messages = stress_checks.advice(model, interval)
     if isinstance(data, Readings):
         messages += rounding.advice(model, data)
         if destructive.spread_outweighs_noise(model, data) and interval("alpha").high == np.inf:
             messages.append(destructive.ALL_SPREAD)
-        elif isinstance(model, NoisyGammaProcess):
+        elif isinstance(model, NoisyGammaProcess) and not slip_named:
             messages += noise_checks.advice(model, data, interval)
         if (marks := data.sample.marks) and marks.dropped > FEW_DROPPED:
             messages.append(say(_DROPPED, marks.dropped))
-    return tuple(messages)
+    return messages

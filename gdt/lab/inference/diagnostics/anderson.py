@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +23,10 @@ from gdt.lab.readings import Readings
 from gdt.likelihood import anderson_darling_statistic, sort_by_interval
 
 _ONLY_GAMMA = "The distribution of increments is checked only for a gamma process; fit one."
+# Values of A². A fitted gamma exceeds the first about one time in 20. Even a known distribution
+# exceeds the second only that often, and a fitted one almost never.
+_DOUBTFUL, _DAMNING = 0.75, 2.5
+_FEWEST_RUNS = 199  # for a p-value that can fall below 1%
 
 
 def probabilities(model: Model, sample: Sample) -> np.ndarray:
@@ -67,6 +72,24 @@ def quick_runs(model: Model, increments: int) -> int:
         30 if isinstance(model, ExtendedGammaProcess) and (model.unit_spread or model.links) else 1
     )
     return 0 if noise_of(model) else min(2000, 6_000_000 // (cost * increments))
+
+
+def if_in_doubt(model: Model, readings: Readings) -> Check | None:
+    """The test, if A² is large enough to fail it. Where runs are slow, a bound stands in."""
+    if not isinstance(model, ExtendedGammaProcess) or readings.sample.has_limits:
+        return None
+    seen = rounding.allow_for_rounding(model, readings)
+    statistic = float(anderson_darling_statistic(probabilities(seen, readings.sample))[0])
+    if statistic < _DOUBTFUL:
+        return None
+    if (runs := quick_runs(model, readings.end.size)) >= _FEWEST_RUNS:
+        with suppress(ValueError):  # these readings cannot be simulated
+            return bootstrap(model, readings, _FEWEST_RUNS if statistic > _DAMNING else runs, 0)
+    # Rounding raises A² too, unless noise hides it.
+    grid = rounding.steps_in_scatter(seen, readings, readings.resolution).sum() > 1
+    if statistic < _DAMNING or (grid and not noise_of(model)):
+        return None
+    return Check("Anderson-Darling test, by a bound", statistic, 1 / (_FEWEST_RUNS + 1))
 
 
 def bootstrap(model: Model, readings: Readings, runs: int, seed: int) -> Check:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import fdtrc
 
+from gdt.design import stress_in_words
 from gdt.errors import say
 from gdt.lab.models import stress
 from gdt.lab.models.gamma.process import ExtendedGammaProcess
@@ -19,10 +20,28 @@ ABSORBED = (
     "The units' spread has taken up the effect of the stress, so the acceleration cannot be "
     'estimated; give `stress_on="size"`, or leave out `units_differ`.'
 )
+UNCHECKED = (
+    "These levels of stress are too few to check the link, on which the life in use rests. "
+    "Choose it from the physics of the wear, or test at one more level."
+)
+
+
+def require_wear(sample: Sample) -> None:
+    """Refuse readings in which so few levels show any wear that the acceleration has no limit."""
+    assert sample.stress is not None
+    levels, level = np.unique(sample.stress, axis=0, return_inverse=True)
+    worn = np.bincount(level.ravel(), np.abs(sample.increments[0])) > 0
+    if worn.any() and not worn.all() and worn.sum() <= levels.shape[1]:
+        idle = " or at ".join(stress_in_words(row) for row in levels[~worn].tolist())
+        raise ValueError(
+            f"Nothing wore at {idle}, and the other levels are too few to show the acceleration; "
+            "test there for longer or with a finer gauge, or add a level between."
+        )
 
 
 def require_fittable(model: ExtendedGammaProcess, sample: Sample) -> None:
     """Refuse times and levels from which no readings could give every parameter."""
+    require_wear(sample)
     plain = ExtendedGammaProcess(**model.process_fields).but(unit_spread=0)
     plain = replace(plain, alpha=1 / sample.end.max(), noise=None, start=None)
     if np.isnan(invert(plain.total_information(groups_of(sample)))[1]):
@@ -72,14 +91,9 @@ def with_bent_link(
     return bent, replace(sample, stress=np.column_stack(terms))
 
 
-def advice(model: ExtendedGammaProcess, checked: bool, interval: Any) -> list[str]:
-    """Warn of a link that was taken on trust, and of a stress that has no clear effect."""
+def advice(model: ExtendedGammaProcess, interval: Any) -> list[str]:
+    """Warn of a stress that has no clear effect."""
     found = []
-    if not checked:
-        found.append(
-            "These levels of stress are too few to check the link, on which the life in use "
-            "rests. Choose it from the physics of the wear, or test at one more level."
-        )
     for name, link in model.stress.coefficients.items():
         _, low, high = interval(name)
         if np.isinf([low, high]).any() and model.power and interval("power").low == 0:
