@@ -21,7 +21,10 @@ def check_zeros(series: Series) -> None:
     if not (zero.any() and one_side) or "none" in map(fold, options.missing):
         return
     far = bool(np.abs(rest).min() > np.ptp(rest))
-    starts, later = _false_starts(series, zero, far), zero & ~series.first & far
+    starts = _false_starts(series, zero, far)
+    later = zero & ~series.first & far
+    if not starts.any():  # a unit that starts from 0 may stay there a while
+        later &= ~_not_yet_worn(series, zero)
     if not np.any(starts | later):
         return
     cause = (
@@ -34,6 +37,12 @@ def check_zeros(series: Series) -> None:
         raise ReadingsError(cause, f'{remedy}. If they are real, give `missing="none"`.')
     if options.noise:  # the user has said what to do with readings that go back
         series.notes.warn(cause, f"{remedy}.")
+
+
+def _not_yet_worn(series: Series, zero: Mask) -> Mask:
+    """Mark the zeros that follow only zeros of the same unit."""
+    moved = np.cumsum(~zero)
+    return moved == (moved - ~zero)[series.first][np.cumsum(series.first) - 1]
 
 
 def _false_starts(series: Series, zero: Mask, far: bool) -> Mask:

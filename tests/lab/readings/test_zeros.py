@@ -52,6 +52,7 @@ def test_other_zeros_that_look_missing(table, options):
     ("table", "options"),
     [
         ("h,A,B/0,0,0/1,5.0,5.3/2,5.2,5.4/3,5.3,5.4/4,5.3,5.6", {}),  # fast wear at first
+        ("h,A,B/0,0,0/1,0,0/2,0,0/3,4.3,5.2", {}),  # no wear until late
         ("h,A,B/0,0,0.2/1,0,1.3/2,1.2,2.4/3,2.9,3.1", {}),
         ("h,A,B/0,0,99/1,98,97/2,95,96/3,93,92", {"start": 99}),
     ],

@@ -15,6 +15,7 @@ from gdt.lab.models.sample import Sample
 
 _MOST_MASKING = 20.0  # the most that a fit lets noise or a spread exceed the wear's own deviation
 _MASKED = 5.0  # from here on, the likelihood is nearly level
+_IDLE = 0.1  # the share of its expected wear under which a unit hardly wears
 
 
 def _read_once(sample: Sample) -> bool:
@@ -79,3 +80,21 @@ def other_starts(
         to_spread[:, index] = np.sqrt(variance)
         found.append((rise > 1, to_spread))
     return [(np.flatnonzero(some), start[some]) for some, start in found if some.any()]
+
+
+@np.errstate(all="ignore")
+def starts_for_idle_units(
+    model: GammaParameters, sample: Sample, points: np.ndarray, least_seen: np.ndarray
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """A unit that hardly wears is put down to luck at one peak, and to a wide spread at another.
+
+    Such a unit should have worn by far more than `least_seen`, the least that the gauge shows.
+    """
+    fits, to_spread = model.at(points), points.copy()
+    expected = sample.by_unit(np.exp(fits.shape_and_log_mean(sample)[1]))
+    idle = np.maximum(sample.by_unit(sample.increments), least_seen) < _IDLE * expected
+    runs = np.flatnonzero(idle.any(axis=1) & (fits.unit_spread[:, 0] < 0.5))
+    # The other units then wear more smoothly, and faster than one with the mean rate β.
+    to_spread[:, :2] += 2, -1
+    to_spread[:, list(model.scales).index("unit_spread")] = 1
+    return [(runs, to_spread[runs])] if runs.size else []

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import log_ndtr
 
-from gdt.lab.models.gamma import spread
+from gdt.lab.models.gamma import multistart, spread
 from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.gauge import destructive, filter, random_effects
 from gdt.lab.models.gauge.levels import Levels
@@ -29,6 +29,13 @@ class FilteredGammaProcess(ExtendedGammaProcess):
 
     def reduce(self, sample: Any, *, by_time: bool = False) -> Any:
         return Levels.of(sample, self, noise_known=not self.noise_unit)
+
+    def other_starts(self, data: Any, points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+        found = super().other_starts(data, points)
+        if self.units_differ and not data.sample.destructive:
+            least_seen = np.maximum(data.guess["noise"], (self.step or 0) / 2)[:, None]
+            found += multistart.starts_for_idle_units(self, data.sample, points, least_seen)
+        return found
 
     @property
     def sign(self) -> int:
