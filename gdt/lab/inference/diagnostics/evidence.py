@@ -17,6 +17,7 @@ from gdt.lab.models import stress
 from gdt.lab.models.gauge.gauges import noise_of
 from gdt.lab.readings import Readings
 from gdt.lab.readings.options import short
+from gdt.lab.times import with_unit
 
 # A few units can never make a wait very improbable. So a long one counts on weaker evidence.
 _LONG_WAIT, _UNLIKELY_WAIT = 2.0, 0.2  # in lives; and its chance under the fit
@@ -64,12 +65,13 @@ def in_words(data: Readings, threshold: float) -> str:
     found = seen(data, threshold)
     assert found is not None
     unit, time = f"unit {short(found['unit'])}", number(found["time"], 3)
+    time = with_unit(time, data.time_unit) if data.time_unit else f"time {time}"
     tested = "" if data.stress is None else " under stress"
     if not found["crossed"]:
-        way = f"was {share(found['share_of_threshold'])} of the way there at time {time}"
+        way = f"was {share(found['share_of_threshold'])} of the way there at {time}"
         return f"no unit reached the threshold{tested}; the most worn, {unit}, {way}"
     counted = f"{found['crossed']:,} of {found['units']:,} units crossed the threshold{tested}"
-    return f"{counted}; the first, {unit}, {'by' if data.destructive else 'near'} time {time}"
+    return f"{counted}; the first, {unit}, {'by' if data.destructive else 'near'} {time}"
 
 
 def contradictions(fit: Estimation, data: Readings, life: VOptimality, time: float) -> list[str]:
@@ -77,7 +79,7 @@ def contradictions(fit: Estimation, data: Readings, life: VOptimality, time: flo
     times = crossings(data, life.threshold)
     if not (fault := _on_first(fit, data, life, times, time) or _on_share(fit, data, life, times)):
         return []
-    said = f"The fitted {100 * life.p:g}% life is {number(time)}"
+    said = f"The fitted {100 * life.p:g}% life is {with_unit(time, data.time_unit)}"
     message = (
         f"{said}, but {in_words(data, life.threshold)}. {fault} Believe the readings: plot them, "
         "and look for a jump, a bend or a unit that the model does not follow."

@@ -19,6 +19,7 @@ from gdt.lab.inference.trust import Fault, concern
 from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.readings import Readings
 from gdt.lab.readings.options import short
+from gdt.lab.times import with_unit
 from gdt.progress import working
 
 SWAYS, DRIVES = 1.1, 1.25  # ratios of the lives with and without: worth a word, and grave
@@ -89,10 +90,9 @@ def driver(fit: Estimation, found: Outlier, life: VOptimality | None) -> list[st
         item += f"={data.as_typed(suspect.unit, suspect.time)}"
     if not fit.asked and fit.form.units_differ and not rest.form.units_differ:
         also = say(", and drop `units_differ`, which the others cannot support")
-    message = say(
-        '{}. Without it {} is {}, not {}. Check it; to leave it out, give `leave_out="{}"`{}.',
-        *(_named(suspect, data, rest), name, number(lives[1]), number(lives[0]), item, also),
-    )
+    effect = f"Without it {name} is {with_unit(lives[1], data.time_unit)}, not {number(lives[0])}"
+    remedy = say('Check it; to leave it out, give `leave_out="{}"`', item)
+    message = say("{}. {}. {}{}.", _named(suspect, data, rest), effect, remedy, also)
     return [concern(Fault.DRIVEN if ratio > DRIVES else Fault.SWAYED, message)]
 
 

@@ -32,12 +32,12 @@ def ratios(fit: Estimation, time: float) -> dict[str, Any]:
     return {"over_test": time / length, "over_exposure": time / exposure}
 
 
-def in_words(fit: Estimation, time: float) -> str:
+def in_words(fit: Estimation, time: float, subject: str = "the life") -> str:
     """What `ratios` finds."""
     over_test, over_exposure = ratios(fit, time).values()
     if max(over_test, over_exposure) <= 1:
-        return "none: the life lies within the test"
-    words = f"the life is {_times(over_test)} the length of the test"
+        return "none; the life lies within the test"
+    words = f"{subject} is {_times(over_test)} the length of the test"
     if fit.process.links:
         words += f", and {_times(over_exposure)} the time in use that its highest stress stands for"
     return words
@@ -52,13 +52,13 @@ def too_far(fit: Estimation, time: float) -> list[str]:
     over_test, over_exposure = ratios(fit, time).values()
     if over_test <= TOO_FAR and over_exposure <= FAR:
         return []
-    fault = in_words(fit, time)
+    fault = in_words(fit, time, "it")
     remedy = "Test for longer" + (", or nearer the stress of use." if fit.process.links else ".")
     if over_test > TOO_FAR:
-        message = f"The readings cannot support such a life ({number(time)}): {fault}. {remedy}"
+        message = f"The readings cannot support such a life: {fault}. {remedy}"
         return [concern(Fault.OUT_OF_REACH, message)]
     doubt = "A bend too slight to see would change it greatly. Test for longer."
-    return [concern(Fault.EXTRAPOLATED, f"This is a long extrapolation: {fault}. {doubt}")]
+    return [concern(Fault.EXTRAPOLATED, f"The life is a long extrapolation: {fault}. {doubt}")]
 
 
 def too_few(fit: Estimation, life: VOptimality | None) -> list[str]:
