@@ -13,6 +13,7 @@ from typing import Any
 import gdt
 from gdt.errors import Argument, respell
 from gdt.lab.cli.flags import FLAGS, READING, name_of
+from gdt.lab.inference.trust import without_trust
 from gdt.lab.plots import fit as fit_plots
 from gdt.lab.question import Question
 from gdt.plots.style import picture
@@ -169,7 +170,8 @@ class Planner:
                 )
             if fit.candidates:
                 shown.append(fit.comparison(threshold=asked.life.threshold, p=asked.life.p))
-            shown += [asked.readings, fit.summary(**vars(asked.life), **asked.given("level"))]
+            summary = fit.summary(**vars(asked.life), **asked.given("level"))
+            shown += [asked.readings, without_trust(summary)]  # the plan has said all that
         sheet = _data_address("text/csv", report.sheet())
         return "".join(
             [

@@ -62,6 +62,12 @@ def gravest_first(warnings: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted(warnings, key=lambda warning: fault_of(warning).rank))
 
 
+def without_trust(table: Summary) -> Summary:
+    """A table less its line of trust and its warnings, for a page that shows those elsewhere."""
+    kept = [row for row in table.rows if row[0] not in ("trust", "warning", "also")]
+    return Summary(table.title, kept)
+
+
 @dataclass(frozen=True, repr=False)
 class Trust(Tabular):
     """How far a fit or a plan can be trusted.

@@ -14,7 +14,7 @@ from gdt.criteria import fisher_information
 from gdt.design import Design
 from gdt.display import Tabular, money, number, share
 from gdt.errors import require, say, switch
-from gdt.lab.inference.trust import Trust, gravest_first
+from gdt.lab.inference.trust import Fault, Trust, fault_of, gravest_first
 from gdt.lab.models.gauge import gauges
 from gdt.lab.models.schedule import shortest_wait
 from gdt.lab.models.special import z_value
@@ -198,6 +198,8 @@ class Report(Tabular):
             total = f"{money(problem.costs.of(design))} of {money(problem.costs.budget)}"
             rows.append(("cost", f"{total} ({items})"))
         rows.append(("precision", life.in_words(unit) if life else self._of_parameters()))
+        if Fault.TOO_FEW in map(fault_of, self.warnings):
+            rows[-1] = "precision", f"{rows[-1][1]}. But the pilot cannot support this promise"
         rows.append(("objective", f"{self.objective:.5g} (criterion {problem.criterion.name})"))
         rows += gauges.in_a_plan(problem.model)
         if plan and self._scored():

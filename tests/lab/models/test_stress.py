@@ -157,10 +157,9 @@ def test_the_link_check_keeps_its_level_and_sees_a_bend():
 
 def test_two_levels_and_an_idle_stress_are_warned_of():
     design = gdt.Design.equal_split(units=12, times=TIMES, stress_levels=[80, 120])
-    said = " ".join(
-        gdt.fit(simulated(OVEN.but(acceleration=1e-9), design), **HOT, warn=False).warnings
-    )
-    assert "too few to check the link" in said and "do not show that the arrhenius" in said
+    fit = gdt.fit(simulated(OVEN.but(acceleration=1e-9), design), **HOT, warn=False)
+    assert "too few to check the link" in dict(fit.summary().rows)["link"]
+    assert "do not show that the arrhenius" in " ".join(fit.warnings)
 
 
 def at(levels, times=(1, 2, 3)):

@@ -112,7 +112,7 @@ def p_value(suspect: Suspect, data: Readings, rest: Estimation) -> float:
     """
     tail = max(_tail(suspect, data, rest), 1e-300)
     whole = suspect.increments.size == np.sum(data.unit == suspect.unit)
-    count, lost = rest.increments, len(rest.family.scales)
+    count, lost = float(rest.increments), len(rest.family.scales)
     if whole and rest.process.units_differ:  # its total is judged by the other units' totals
         count = float(np.ravel(rest.model.estimator.replicates(rest.reduced, "gamma"))[0])
         lost = 1 + len(rest.process.links)

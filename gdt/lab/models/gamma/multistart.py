@@ -91,10 +91,11 @@ def starts_for_idle_units(
     Such a unit should have worn by far more than `least_seen`, the least that the gauge shows.
     """
     fits, to_spread = model.at(points), points.copy()
+    index = list(model.scales).index("unit_spread")
     expected = sample.by_unit(np.exp(fits.shape_and_log_mean(sample)[1]))
     idle = np.maximum(sample.by_unit(sample.increments), least_seen) < _IDLE * expected
-    runs = np.flatnonzero(idle.any(axis=1) & (fits.unit_spread[:, 0] < 0.5))
+    runs = np.flatnonzero(idle.any(axis=1) & (np.abs(points[:, index]) < 0.5))
     # The other units then wear more smoothly, and faster than one with the mean rate β.
     to_spread[:, :2] += 2, -1
-    to_spread[:, list(model.scales).index("unit_spread")] = 1
+    to_spread[:, index] = 1
     return [(runs, to_spread[runs])] if runs.size else []
