@@ -9,7 +9,7 @@ from gdt.lab.inference.diagnostics import advice, anderson, evidence, influence,
 from gdt.lab.inference.diagnostics.checks import WARN_BELOW
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.trust import Fault, Trust, concern, fault_of
-from gdt.lab.inference.units import unequal_starts
+from gdt.lab.inference.units import own_limits, unequal_starts
 from gdt.lab.readings import Readings
 
 _OF_THE_MODEL = Fault.BETTER_MODEL, Fault.MISFIT
@@ -20,7 +20,7 @@ def assess(fit: Estimation, life: VOptimality | None) -> Trust:
     data, found = fit.data, reach.too_few(fit, life)
     if life:
         time = float(fit.process.quantile(life.threshold, life.p))
-        found += reach.too_far(fit, time) + unequal_starts(fit, life)
+        found += reach.too_far(fit, time) + unequal_starts(fit, life) + own_limits(fit, life)
     if life and isinstance(data, Readings):
         found += evidence.contradictions(fit, data, life, time)
         found += evidence.wrong_start(fit, data, life)
@@ -47,7 +47,7 @@ def _of_model(fit: Estimation, life: VOptimality | None, slip_named: bool) -> li
         grave = Fault.BETTER_MODEL in map(fault_of, misfits)
         together = say(" ".join(["{}"] * len(misfits)), *misfits)
         found.append(concern(Fault.BETTER_MODEL if grave else Fault.MISFIT, together))
-    return found + advice.warnings(fit.model, fit.data, fit.interval, slip_named)
+    return found + advice.warnings(fit.checks, fit.model, fit.data, fit.interval, slip_named)
 
 
 def _not_gamma(fit: Estimation) -> list[str]:

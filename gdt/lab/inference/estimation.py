@@ -97,7 +97,7 @@ class Estimation:
         if not isinstance(data := self.data, Readings):
             raise ValueError("Sums do not show the start; give the wear to failure itself.")
         if self.process.start_unknown:
-            data = replace(data, start=0 * data.start + self.process.start)
+            data = replace(data, start=0 * data.start + data.off_scale(self.process.start))
         return data.threshold(fails_at)
 
     @cached_property
@@ -160,7 +160,9 @@ class Estimation:
             return {}
         levels, links = np.unique(self.data.stress, axis=0), self.process.links
         x, names = stress.scaled(links, levels), list(self.process.stress.coefficients)
-        if len(links) == 1:
+        if self.process.stress.known:
+            logs = np.tile(self.process.stress.log_factor(levels)[:, None], 3)
+        elif len(links) == 1:
             logs = x * self.interval(names[0], level)
         else:
             at = [list(self.process.scales).index(name) for name in names]

@@ -17,6 +17,9 @@ def leave_out_named(series: Series) -> None:
             series.notes.append(f"Left out unit {short(item)}, as asked.")
         else:
             cells = _of_reading(series, item)
+            if series.options.increments or series.table.stresses:  # its row still tells of these
+                series.cell[cells] = 0
+                continue
         series.keep(~cells)
     if not series.taken.any():
         raise ReadingsError("Every reading is left out", "name fewer with `leave_out=`.")

@@ -82,6 +82,7 @@ class Table:
         self.stresses: dict[Column, str] = {}
         self.censoring: list[Column] = []
         self.groups: Column | None = None  # a schedule sheet's column of them
+        self.limits: tuple[float, ...] = ()  # of failure, where units have their own
         self.schedule: dict[str, Any] | None = None  # a schedule sheet's link, use and stress_on
         self.is_sheet = False  # whether it is a schedule sheet, of any version
         self.time_unit: str | None = None  # as a heading names it

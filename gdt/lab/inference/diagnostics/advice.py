@@ -49,7 +49,8 @@ def _p(check: Check) -> str:
 
 def link_unchecked(found: dict[str, Check], model: Model) -> bool:
     """Whether the levels of stress were too few to test the link."""
-    return isinstance(model, ExtendedGammaProcess) and bool(model.links) and "link" not in found
+    fitted = isinstance(model, ExtendedGammaProcess) and not model.acceleration_known
+    return fitted and bool(model.links) and "link" not in found
 
 
 def misfits(
@@ -69,7 +70,9 @@ def misfits(
             f"The drift varies between intervals more than this path allows ({failed['intervals']})"
             ". Look for a change in the test's conditions, and extrapolate with care."
         )
-    if "link" in failed:
+    if "link" in failed and model.acceleration_known:  # first, as it makes other checks fail too
+        messages.insert(0, stress_checks.taken_on_trust(model, data.stress, contradicted=True))
+    elif "link" in failed:
         fault = f"The levels of stress do not follow this link ({failed['link']})"
         remedy = (
             "Try another `link`, or leave out the highest level, where the wear may change kind"
@@ -89,12 +92,20 @@ def misfits(
 
 
 def warnings(
-    model: Model, data: Readings | IntervalSums, interval: Any, slip_named: bool
+    found: dict[str, Check],
+    model: Model,
+    data: Readings | IntervalSums,
+    interval: Any,
+    slip_named: bool,
 ) -> list[str]:
     """What the stress and the gauge leave in doubt. `interval` gives a parameter's."""
     if not isinstance(model, ExtendedGammaProcess):
         return []
-    messages = stress_checks.advice(model, interval)
+    messages = []
+    if not model.acceleration_known:
+        messages += stress_checks.advice(model, interval)
+    elif "link" not in found or found["link"].p_value >= WARN_BELOW:
+        messages.append(stress_checks.taken_on_trust(model, data.stress, contradicted=False))
     if isinstance(data, Readings):
         messages += rounding.advice(model, data)
         if destructive.spread_outweighs_noise(model, data) and interval("alpha").high == np.inf:

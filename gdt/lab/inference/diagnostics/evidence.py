@@ -137,16 +137,17 @@ def _share_failed(fit: Estimation, data: Readings, threshold: float) -> float:
 
 def wrong_start(fit: Estimation, data: Readings, life: VOptimality) -> list[str]:
     """A warning, if the fitted start is not that of the units which were measured new."""
-    if not fit.process.start_unknown or (new := data.unaged).size < 2:
+    if not fit.process.start_unknown or (new := data.on_scale(data.unaged)).size < 2:
         return []
     start, mean = fit.process.start, float(new.mean())
     margin = stdtrit(new.size - 1, 0.975) * new.std(ddof=1) / new.size**0.5
     if abs(start - mean) <= max(margin, _START_GAP * life.threshold):
         return []
+    level = start + data.sign * life.threshold
+    start, mean, level = (float(data.off_scale(x)) for x in (start, mean, level))
     fault = f"The fitted start is {start:.4g}, but the {new.size} new units averaged {mean:.4g}"
     if not isinstance(limit := data.limit_behind(life.threshold), str):
         return [concern(Fault.MISFIT, f"{fault}, so the fitted path misses the early wear.")]
-    level = start + data.sign * life.threshold
     measured = f"{level * mean / start:.4g}"
     message = say(
         "{}. So {} of the start is taken as {}, and not {}. If the limit is a share of the new "

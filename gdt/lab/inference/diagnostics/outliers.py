@@ -100,7 +100,8 @@ def _to_blame(data: Readings, excess: np.ndarray, pair: list[int]) -> float | No
     if own.size == 1:
         return None
     if at == own[0] and data.start.size > 1:
-        behind = data.sign * (np.median(np.delete(data.start, unit)) - data.start[unit])
+        starts = data.on_scale(data.start)
+        behind = data.sign * (np.median(np.delete(starts, unit)) - starts[unit])
         return 0.0 if abs(behind - excess[at]) < abs(excess[at]) / 2 else None
     return float(data.end[at]) if at == own[-1] else None
 
