@@ -5,7 +5,14 @@ from __future__ import annotations
 from gdt.criteria import VOptimality
 from gdt.errors import say
 from gdt.lab.inference import choice
-from gdt.lab.inference.diagnostics import advice, anderson, evidence, influence, reach
+from gdt.lab.inference.diagnostics import (
+    advice,
+    anderson,
+    between_files,
+    evidence,
+    influence,
+    reach,
+)
 from gdt.lab.inference.diagnostics.checks import WARN_BELOW
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.trust import Fault, Trust, concern, fault_of
@@ -28,6 +35,7 @@ def assess(fit: Estimation, life: VOptimality | None) -> Trust:
         found += evidence.abrupt_wear(data)
     driver = influence.driver(fit, odd, life) if (odd := fit.once(influence.outlier)) else []
     found += driver + _of_model(fit, life, slip_named=bool(driver))
+    found += between_files.warnings(fit, between_files.compare(fit), life)
     unchecked = advice.link_unchecked(fit.checks, fit.model)
     return Trust.of(found, "the link could not be checked" if unchecked else "")
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gdt.design import Design
 from gdt.display import Tabular
 from gdt.errors import bad, finite, numbers, require, require_among, say
 from gdt.lab.models.sample import Marks, Sample
@@ -120,6 +121,8 @@ class Readings(Tabular):
     _planned: dict[str, Any] = field(default_factory=dict)  # a sheet's link, use and stress_on
     _noise_inferred: bool = False  # whether only the readings themselves called for `noise`
     _limits: dict[float, float | str] = field(default_factory=dict)  # each threshold's `fails_at`
+    _files: tuple[tuple[str, Readings], ...] = ()
+    _running: Design | None = None
 
     def __post_init__(self) -> None:
         for name in ("unit", "begin", "end", "increments", "start"):
@@ -259,6 +262,30 @@ class Readings(Tabular):
         """
         return self._planned | {"noise": self.noise}
 
+    @property
+    def files(self) -> dict[str, Readings]:
+        """The readings of each file, by its name, if these were joined from several.
+
+        :meta private:
+        """
+        return dict(self._files)
+
+    @property
+    def running(self) -> Design | None:
+        """The whole of the test, if these are from a sheet with inspections still to come.
+
+        :meta private:
+        """
+        return self._running
+
+    @property
+    def timeline(self) -> Timeline:
+        """How the file itself gives the times.
+
+        :meta private:
+        """
+        return self._timeline
+
     def paths(self) -> Iterator[tuple[str, Floats, Floats]]:
         """Yield each unit's name, its times and its degradation so far, both from 0."""
         edges = np.searchsorted(self.unit, np.arange(len(self.labels) + 1))
@@ -360,6 +387,7 @@ class Readings(Tabular):
             noise=None if self._noise_inferred and exact else self.noise,
             _marks=marks,
             _timeline=self._timeline._replace(zero=zero[left]),
+            _files=(),
         )
 
     def to_dict(self) -> dict[str, Any]:
