@@ -73,11 +73,11 @@ def ask_for_units(table: Table, time: Column) -> ReadingsError:
     """Return the refusal of repeated times with no clear units, the likeliest remedy first."""
     keys = [c for c in unit_keys(table, time) if readings_by(c, time)]
     values = measured(table, time, *keys)
-    values = [c for c in values if headings.is_measure(c.name)] or values
+    named = [c for c in values if headings.is_measure(c.name)]
     cause = f"No column is clearly the units' names among {titles(table.columns)}"
-    if len(values) == 1 and values[0].name:
-        cause += f". The readings look to be {values[0]}"
-    elif values:
+    if len(named) == 1:
+        cause += f". The readings look to be {named[0]}"
+    elif len(values) > 1:
         cause += f". The readings could be {titles(values)}"
     broken = 'give `layout="destructive"` if each row is a different unit, read once.'
     conditions = any(c.is_numeric and headings.is_condition(c.name) for c in table.besides(time))
