@@ -45,6 +45,8 @@ class Design(Tabular):
         The number of units, n.
     destructive
         Whether a reading destroys the unit.
+    stages, stage_levels
+        For the package's own use, and not stable.
 
     Examples
     --------

@@ -36,6 +36,8 @@ class Fit(Tabular):
         What was fitted.
     candidates : tuple of Fit
         With `model="auto"`, the fit of each model that was tried, the best first.
+    estimation
+        For the package's own use, and not stable.
     """
 
     process: Any
