@@ -9,7 +9,7 @@ from typing import Any
 from gdt.display import Summary, Tabular, money, share
 from gdt.errors import NoOptimumError, say, whole
 from gdt.lab.cli.saving import picture
-from gdt.lab.inference import choice
+from gdt.lab.inference import choice, widest
 from gdt.lab.inference.diagnostics.anderson import quick_runs
 from gdt.lab.inference.intervals import finite_limits
 from gdt.lab.inference.result import Fit
@@ -49,6 +49,7 @@ def fit(asked: Question) -> Answer:
         interval = fitted.quantile(**life, **level)
         low, high = finite_limits(interval)
         keys["life"] = {**life, "quantile": interval.estimate, "low": low, "high": high}
+        keys["life"]["allows_for"] = widest.allowed_for(fitted.estimation)
         keys["life"]["failures"] = failures(fitted.estimation, life["threshold"])
         keys["life"]["on_file_clock"] = on_file_clock(fitted.estimation, interval.estimate)
     answer = _with_candidates(asked, Answer([Summary(summary.title, rows)], keys))
@@ -147,7 +148,8 @@ def _about_design(asked: Question, report: Report) -> Answer:
     if "simulate" in options:
         settings = asked.given("seed", "resolution", "rounded", "level")
         life = asdict(asked.life) if asked.life else {}
-        trial = simulate(process, report.design, runs=options["simulate"], **settings, **life)
+        runs = options["simulate"]
+        trial = simulate(report.process, report.design, runs=runs, **settings, **life)
         answer.blocks.append(trial)
         answer.keys["simulation"] = trial.to_dict()
     return answer

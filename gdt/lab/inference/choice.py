@@ -16,10 +16,10 @@ from gdt.errors import say
 from gdt.lab.inference.diagnostics.checks import WARN_BELOW
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.forms import Form
+from gdt.lab.inference.widest import ALIKE
 from gdt.lab.models.gauge import gauges
 from gdt.progress import working
 
-ALIKE = 6.0  # a smaller gap in BIC is no strong evidence
 DISAGREE = 1.5  # a ratio of lives
 
 

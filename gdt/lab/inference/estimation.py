@@ -10,11 +10,12 @@ import numpy as np
 
 from gdt.criteria import VOptimality
 from gdt.errors import probability
+from gdt.lab.inference import widest
 from gdt.lab.inference.data import observed
 from gdt.lab.inference.diagnostics import checks, refusals
 from gdt.lab.inference.forms import Form
 from gdt.lab.inference.intervals import Interval, interval
-from gdt.lab.inference.profile import Profile, measuring
+from gdt.lab.inference.profile import LIFE, Profile, measuring
 from gdt.lab.models import stress
 from gdt.lab.models.base import Model
 from gdt.lab.models.gauge import gauges
@@ -74,12 +75,19 @@ class Estimation:
     @working("other models")
     def in_form(self, form: Form) -> Estimation | None:
         """The same data fitted in another form, if they can support it."""
+        if tried := [each for each in self.candidates if each.form == form]:
+            return tried[0]
         if (key := repr(form)) not in self._others:
             try:
                 self._others[key] = Estimation.of(self.data, form)
             except ValueError:
                 self._others[key] = None
         return self._others[key]
+
+    @cached_property
+    def widest(self) -> tuple[Estimation, ...]:
+        """If this form was chosen, the widest that the data cannot rule out."""
+        return widest.models(self) if self.candidates else ()
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -116,7 +124,12 @@ class Estimation:
         return checks.run_all(self.model, self.data)
 
     def interval(self, name: str, level: float = 0.95, life: VOptimality | None = None) -> Interval:
-        """The profile-likelihood interval of a parameter, or of the life."""
+        """The profile-likelihood interval of a parameter, or of the life.
+
+        If this form was chosen from several, the life's allows for the `widest` too.
+        """
+        if name == LIFE and self.candidates:
+            return widest.life_interval(self, level, life)
         key = name, probability("level", level), life
         if key not in self._intervals:
             family, model = (measuring(life, x, self.model) for x in (self.family, self.model))

@@ -58,6 +58,7 @@ def fit(
     model : "auto" or Model, optional
         "auto" adds or removes the curve, the spread and the noise, and moves the stress, one at a
         time while BIC falls. Parts that you ask for stay. `Fit.comparison` shows what was tried.
+        The life's interval, and any plan, then allow for the models that were not ruled out.
         Or a model of your own, in place of the gamma process; the search starts from its values.
     link, use, stress_on
         For readings under stress, as in `ExtendedGammaProcess`. A schedule sheet brings its own.

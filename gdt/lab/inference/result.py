@@ -94,6 +94,8 @@ class Fit(Tabular):
         """Return (estimate, low, high) for the time by which a fraction `p` of units has failed.
 
         A unit fails when it has degraded by `threshold`. The interval is by profile likelihood.
+        With `model="auto"` it allows for the models that the readings cannot rule out: it spans
+        the chosen model's interval and the widest model's. Any other model is taken as known.
         Under stress it is the life in use. `fixed_level` is as in `VOptimality`.
         """
         return self.estimation.interval(

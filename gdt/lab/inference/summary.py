@@ -7,7 +7,7 @@ import numpy as np
 from gdt.criteria import VOptimality
 from gdt.design import stress_in_words
 from gdt.display import share
-from gdt.lab.inference import choice
+from gdt.lab.inference import choice, widest
 from gdt.lab.inference.diagnostics import advice
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.intervals import Interval
@@ -33,6 +33,8 @@ def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[
     if life and (ends := on_file_clock(fit, shown[-1][1].estimate)):
         times = " to ".join(dict.fromkeys(f"{time:.5g}" for time in ends))
         found.append(("that is", f"from each unit's start, and {times} on the file's own clock"))
+    if life:
+        found.append(widest.in_a_fit(fit))
     if links:
         kinds = " and ".join(link.name for link in links)
         found.append(

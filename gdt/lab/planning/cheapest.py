@@ -22,9 +22,7 @@ _UNSEEN = 30.0  # the shortfall of a test that sees nothing
 
 def least_budget(problem: Problem, wanted: float) -> Plan:
     """The cheapest plan with this precision. Its budget is its cost."""
-    costs, (n, m) = problem.prices, (need.least for need in problem.needs)
-    least = n * (costs.unit + m * costs.inspection) + m * costs.time * problem.shortest
-    least += m * costs.visit + costs.chamber
+    costs, least = problem.prices, problem.least_cost
     if least == 0:
         raise NoOptimumError("Every cost is 0, so every plan is free; give the prices.")
     space = problem.but(budget=least * (1 + 1e-13)).space()  # refuses what no budget would mend

@@ -26,6 +26,7 @@ from gdt.lab.models.base import Model
 from gdt.lab.models.design_rules import Minimum
 from gdt.lab.models.gamma.process import as_model
 from gdt.lab.models.gauge.gauges import checked_resolution, through_gauge
+from gdt.lab.planning.allowance import Allowance
 from gdt.lab.planning.margin import Life
 from gdt.lab.planning.search.destructive import DestructiveSpace, one_inspection_each
 from gdt.lab.planning.search.layout import DesignSpace, StressRange
@@ -49,6 +50,7 @@ class Problem(plan.Problem):
     compromise: bool = False
     life: VOptimality | None = None
     level: float = 0.95
+    allowance: Allowance | None = None  # no argument: it comes with a pilot's chosen model
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -87,8 +89,16 @@ class Problem(plan.Problem):
     @property
     def needs(self) -> tuple[Minimum, Minimum]:
         """The fewest units, and the fewest inspections."""
-        model = self.cases[0][0]
-        return model.design_rules.fewest_units, model.design_rules.fewest_inspections
+        rules = self.cases[0][0].design_rules
+        wanted = self.allowance.inspections if self.allowance else Minimum()
+        return rules.fewest_units, max(rules.fewest_inspections, wanted, key=lambda x: x.least)
+
+    @property
+    def least_cost(self) -> float:
+        """That of the fewest units and inspections."""
+        costs, (n, m) = self.prices, (need.least for need in self.needs)
+        least = n * (costs.unit + m * costs.inspection) + m * costs.time * self.shortest
+        return least + (m * costs.visit + costs.chamber)
 
     def stress_ranges(self) -> tuple[StressRange, ...]:
         """The range of each stress."""
@@ -187,8 +197,10 @@ class Problem(plan.Problem):
 
     def life_of(self, design: Design) -> Life | None:
         """What a design tells of the lifetime, if there is a threshold."""
-        return (
-            Life.of(self.process, self.life, design, self.resolution, self.level)
-            if self.life
-            else None
-        )
+        if not self.life:
+            return None
+        processes = self.process, *(self.allowance.rivals if self.allowance else ())
+        lives = [Life.of(x, self.life, design, self.resolution, self.level) for x in processes]
+        widest = max(lives, key=lambda life: life.precision)
+        error = widest.standard_error * (lives[0].quantile / widest.quantile)
+        return replace(lives[0], standard_error=error)

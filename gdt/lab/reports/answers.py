@@ -17,7 +17,7 @@ from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
 from gdt.lab.planning.uncertainty import OnAverage, WorstCase
 from gdt.lab.reports import cautions, wording
-from gdt.lab.reports.pilot import problem_around, problem_from
+from gdt.lab.reports.pilot import problem_around, problem_from, within_limits
 from gdt.lab.reports.report import Report
 from gdt.plan import Plan
 from gdt.process import Process
@@ -50,7 +50,9 @@ def plan_test(
     ----------
     source : GammaProcess or Fit
         The planning values. A fit brings its warnings, and the resolution of its readings is
-        checked against the plan.
+        checked against the plan. They are taken as known, unless the fit is by `model="auto"`.
+        The plan and its precision then allow for a curved path, for units that differ, and for
+        more scatter than the pilot happened to show.
     criterion, costs, min_interval, schedule, max_units, max_duration, resolution, uncertainty
     time_step, stress_range, max_chambers, destructive, compromise
         As in `optimal_plan`.
@@ -68,7 +70,8 @@ def plan_test(
     >>> report.design.units, f"{report.life.precision:.1%}"
     (18, '6.8%')
     """
-    problem = problem_from(**locals())
+    options = dict(locals())
+    problem = problem_from(options.pop("source"), **options)
     return _report_on(
         source, problem, solve(problem), f"{criterion.name}-optimal {wording.kind(problem)} plan"
     )
@@ -117,7 +120,12 @@ def cheapest_plan(
     if positive("precision", precision) >= 1:
         raise bad("precision", precision, "a fraction below 1 (±10% is 0.1)")
     problem = problem_from(
-        source, criterion=criterion, costs=costs, min_interval=min_interval, **options
+        source,
+        within_limits,
+        criterion=criterion,
+        costs=costs,
+        min_interval=min_interval,
+        **options,
     )
     plan = least_budget(problem, precision)
     heading = f"Cheapest {wording.kind(problem)} plan for ±{share(precision)}"

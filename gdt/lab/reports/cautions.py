@@ -16,7 +16,7 @@ from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
 from gdt.lab.planning.uncertainty import WorstCase
 from gdt.lab.readings import Readings
-from gdt.lab.reports import wording
+from gdt.lab.reports import planning_values, wording
 from gdt.lab.reports.pilot import readings_of
 from gdt.plan import Plan
 from gdt.process import Process
@@ -34,7 +34,8 @@ def about_running(problem: Problem, design: Design, source: Process | Fit) -> li
         found = found or _past_pilot(problem, design, pilot)
         found += _past_levels(design, pilot) + _gauge(problem, design, pilot.resolution)
     if isinstance(source, Fit):
-        found += [*_unseen(problem, source), *summary.warnings(source.estimation, problem.life)]
+        found += [*planning_values.cautions(problem), *_unseen(problem, source)]
+        found += [*summary.warnings(source.estimation, problem.life)]
     return found
 
 
@@ -142,7 +143,7 @@ def _unseen(problem: Problem, fit: Fit) -> list[str]:
         f"{fit.intervals(level=problem.level)[name].high:.2g}. To allow for that, plan for "
         "the worst case over the pilot's intervals (--worst-case)."
         for name, scale in fit.estimation.family.scales.items()
-        if name not in fit.process.scales and not scale.of_gauge
+        if name not in problem.process.scales and not scale.of_gauge
     ]
 
 

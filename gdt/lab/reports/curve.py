@@ -12,7 +12,7 @@ from gdt.display import Tabular, money, share
 from gdt.errors import NoOptimumError, bad, positive
 from gdt.lab.inference.result import Fit
 from gdt.lab.planning.solve import solve
-from gdt.lab.reports.pilot import problem_from
+from gdt.lab.reports.pilot import problem_from, within_limits
 from gdt.lab.reports.wording import size
 from gdt.plan import Plan
 from gdt.process import Process
@@ -102,7 +102,12 @@ def precision_curve(
         With `budgets`, `plans`, `precisions`, `plot()` and `to_list()`.
     """
     problem = problem_from(
-        source, criterion=criterion, costs=costs, min_interval=min_interval, **options
+        source,
+        within_limits,
+        criterion=criterion,
+        costs=costs,
+        min_interval=min_interval,
+        **options,
     )
     if problem.life is None:
         raise ValueError("The curve shows the precision of a lifetime; give a threshold.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,20 +12,44 @@ from gdt.errors import require, say
 from gdt.lab.inference.result import Fit
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.process import as_model
+from gdt.lab.models.schedule import ages_seen
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import WorstCase
 from gdt.lab.readings import Readings
+from gdt.lab.reports import planning_values
 from gdt.process import Process
+from gdt.theorems.constraints import round_down
 
 
-def problem_from(source: Process | Fit, **options: Any) -> Problem:
-    """The problem for a process or a fit. The options are the other fields of `Problem`."""
+def within_limits(problem: Problem) -> bool:
+    """Whether the places and the deadline leave room for all that its model needs."""
+    units, inspections = (need.least for need in problem.needs)
+    in_time = inspections <= round_down((problem.max_duration or np.inf) / problem.shortest)
+    return bool(in_time and units <= (problem.max_units or np.inf))
+
+
+def within_budget(problem: Problem) -> bool:
+    """Whether the money does too."""
+    return within_limits(problem) and problem.least_cost <= problem.prices.budget
+
+
+def problem_from(
+    source: Process | Fit, possible: Callable[[Problem], bool] = within_budget, /, **options: Any
+) -> Problem:
+    """The problem for a process or a fit. The options are the other fields of `Problem`.
+
+    For a model that the readings chose, it allows for as much of the others as is `possible`.
+    """
     require("source", source, (Process, Fit), "a gdt.GammaProcess or a gdt.fit result")
     if options.get("destructive") is None:
         options["destructive"] = breaks_units(source)
-    return Problem(
-        process=source.process if isinstance(source, Fit) else as_model(source), **options
-    )
+    process = source.process if isinstance(source, Fit) else as_model(source)
+    problem = Problem(process=process, allowance=None, **options)
+    if isinstance(source, Fit) and source.candidates:
+        for wider in planning_values.problems(source.estimation, problem):
+            if possible(wider):
+                return wider
+    return problem
 
 
 def problem_around(design: Design, source: Process | Fit, **options: Any) -> Problem:
@@ -37,7 +62,18 @@ def problem_around(design: Design, source: Process | Fit, **options: Any) -> Pro
         fault = "A reading destroys these units, but the design reads each of them at every time"
         raise ValueError(f"{fault}; make it with Design.equal_split(..., destructive=True).")
     options["destructive"] = design.destructive
-    return problem_from(source, **options)
+
+    def shown(problem: Problem) -> bool:
+        units, inspections = (need.least for need in problem.needs)
+        if design.units < units or ages_seen(design) < inspections:
+            return False
+        try:
+            problem.value(design)
+        except ValueError:  # the design cannot tell these parameters apart
+            return False
+        return problem.costs is None or within_budget(problem)
+
+    return problem_from(source, shown, **options)
 
 
 def readings_of(source: Process | Fit) -> Readings | None:

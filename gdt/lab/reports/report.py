@@ -19,7 +19,7 @@ from gdt.lab.models.special import z_value
 from gdt.lab.planning.margin import Life
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import OnAverage
-from gdt.lab.reports import wording
+from gdt.lab.reports import planning_values, wording
 from gdt.lab.reports.files import save_all
 from gdt.lab.reports.sheet import schedule_csv
 from gdt.plan import Plan
@@ -85,8 +85,17 @@ class Report(Tabular):
 
         The precision is half the width of the interval at `level`, as a share of the quantile.
         These are large-sample figures under the planning values. None without a threshold.
+        After `model="auto"` they allow for the choice of model, as the final fit's interval will.
         """
         return self._problem.life_of(self.design)
+
+    @property
+    def process(self) -> Any:
+        """The planning values, with any parts that were added to a pilot's chosen model.
+
+        :meta private:
+        """
+        return self._problem.process
 
     def save_schedule(
         self,
@@ -124,6 +133,7 @@ class Report(Tabular):
             "budget": costs and costs.budget,
             "criterion": problem.criterion.name,
             "process": _process_keys(problem.process),
+            "allows_for": list(problem.allowance.parts if problem.allowance else ()),
             "resolution": problem.resolution,
             "life": life and {**asdict(life), "precision": life.precision},
         }
@@ -163,6 +173,7 @@ class Report(Tabular):
             total = f"{money(problem.costs.of(design))} of {money(problem.costs.budget)}"
             rows.append(("cost", f"{total} ({items})"))
         rows.append(("precision", life.in_words() if life else self._of_parameters()))
+        rows.append(planning_values.in_a_plan(problem))
         rows.append(("objective", f"{self.objective:.5g} (criterion {problem.criterion.name})"))
         rows += gauges.in_a_plan(problem.model)
         if plan and self._scored():
