@@ -1,11 +1,12 @@
 """Whether `model="auto"` keeps its promises over a whole job: pilot, fit, plan, test, fit.
 
-    python tests/benchmarks/bench_promise.py [RUNS [TRUTH ...]]
-
-RUNS is 400 by default, and each TRUTH is a row's number, from 1. To save time, the search for each
-run's plan starts from the plan of the run before.
+Most of the time goes on the search for each run's plan. With `--search-every N`, only every Nth run
+searches. The others take whichever plan found so far is best for their own planning values, and
+state their own margin for it. The last column is the median rise in the margin that this would have
+cost the runs that did search.
 """
 
+import argparse
 import math
 import sys
 from pathlib import Path
@@ -22,6 +23,7 @@ from tests.lab.inference.test_widest import LAMPS, OVENS, PILOT, bent, fitted
 
 COSTS = gdt.Costs(unit=150, inspection=8, time=1.5, budget=6000)
 LEAST_COVERED, LEAST_KEPT, MOST_WIDER = 0.90, 0.88, 1.2
+MOST_KEPT = 12  # designs; each is scored in every run
 
 
 class Job(NamedTuple):
@@ -46,8 +48,26 @@ JOBS = {
 }
 
 
-def run(job, seed, earlier):
-    """One job's row of outcomes."""
+class Planner:
+    """It keeps the designs that it has found, and what their reuse would have lost."""
+
+    def __init__(self):
+        self.designs, self.losses = [], []
+
+    def design(self, problem, search):
+        kept = min(self.designs, key=problem.value, default=None)
+        if not search:
+            return kept
+        plan = solve(problem)
+        if kept:
+            self.losses.append(math.sqrt(problem.value(kept) / plan.objective) - 1)
+        if plan.design not in self.designs:
+            self.designs = [plan.design, *self.designs][:MOST_KEPT]
+        return plan.design
+
+
+def run(job, seed, planner, search):
+    """One job's outcomes."""
     rng, life = np.random.default_rng(seed), gdt.VOptimality(threshold=job.threshold, p=0.1)
     true = job.truth.quantile(job.threshold, 0.1)
     pilot = fitted(job.truth, job.pilot, rng)
@@ -55,7 +75,7 @@ def run(job, seed, earlier):
     problem = problem_from(
         pilot, criterion=life, costs=COSTS, stress_range=job.stress_range, **limits
     )
-    design = solve(problem, earlier).design
+    design = planner.design(problem, search)
     margin = problem.life_of(design).precision
     before = pilot.quantile(threshold=job.threshold)
     after = fitted(job.truth, design, rng).quantile(threshold=job.threshold)
@@ -71,27 +91,32 @@ def run(job, seed, earlier):
     }
 
 
-def measure(name, runs):
+def measure(name, runs, every):
     """Print a row of the table, and return whether it meets the targets."""
-    earlier = {}
-    rows = [run(JOBS[name], seed, earlier) for seed in range(runs)]
+    planner = Planner()
+    rows = [run(JOBS[name], seed, planner, seed % every == 0) for seed in range(runs)]
+    lost = np.median(planner.losses or [0]) if every > 1 else 0
     mean = {key: np.mean([row[key] for row in rows]) for key in rows[0]}
     margin, wider = (np.median([row[key] for row in rows]) for key in ("margin", "wider"))
     shares = " | ".join(f"{mean[key]:.1%}" for key in ("chosen", "pilot", "final", "kept"))
-    print(f"| {name} | {runs} | {shares} | {margin:.2f} | {wider:.2f} |", flush=True)
+    print(f"| {name} | {runs} | {shares} | {margin:.2f} | {wider:.2f} | {lost:.1%} |", flush=True)
     covered = min(mean["pilot"], mean["final"]) >= LEAST_COVERED
     return covered and mean["kept"] >= LEAST_KEPT and wider <= MOST_WIDER
 
 
-def main(runs=400, *numbers):
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("runs", type=int, nargs="?", default=400)
+    parser.add_argument("--rows", type=int, nargs="+", default=range(1, len(JOBS) + 1))
+    parser.add_argument("--search-every", type=int, default=1, metavar="N")
+    asked = parser.parse_args()
     print(
-        "| Truth | Runs | Pilot, chosen model alone | Pilot's interval | Final interval "
-        "| Promise kept | Margin over final half-width | Width over the widest model's |"
+        "| Truth | Runs | Pilot, chosen model alone | Pilot's interval | Final interval | Promise "
+        "kept | Margin over final half-width | Width over the widest model's | Lost by reuse |"
     )
-    names = [name for number, name in enumerate(JOBS, 1) if number in numbers or not numbers]
-    met = [measure(name, runs) for name in names]
+    met = [measure(list(JOBS)[row - 1], asked.runs, asked.search_every) for row in asked.rows]
     return 0 if all(met) else "Under target."
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main())

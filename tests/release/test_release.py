@@ -16,6 +16,14 @@ RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(record.HE
 WORDS = {"warnings", "notes"}  # sentences may be reworded
 # This release gave Wald intervals, which were too narrow. The keys stay, with corrected numbers.
 CORRECTED = {"3b33340": {"intervals", "low", "high", "coverage", "coverage_error"}}
+# `--model auto` took its chosen model as known. These are the keys that moved when it stopped.
+OF_DESIGN = {"units", "inspections", "duration", "times", "groups", "cost", "cost_by_item"}
+AFTER_A_CHOICE = {
+    (): OF_DESIGN | {"objective", "precision", "method", "numerical", "periodic_is_safer"},
+    ("other_schedule",): OF_DESIGN | {"objective", "precision", "method", "numerical"},
+    ("process",): {"alpha", "gamma", "power", "unit_spread"},
+    ("life",): {"low", "high", "precision", "standard_error"},
+}
 NEEDS_THE_BOOK = ("gdt.book", "gdt.widgets")  # a plain install lacks what these import
 ESTIMATES = {"alpha", "noise", "start", "threshold", "quantile"}
 PRECISIONS = {"objective", "precision", "standard_error"}
@@ -141,6 +149,8 @@ class Promise:
             for key in before:
                 if key in CORRECTED.get(self.commit, ()) and "checks" not in keys:
                     assert shape_of(now[key]) == shape_of(before[key]), (*keys, key)
+                elif "candidates" in self.answer and key in AFTER_A_CHOICE.get(keys, ()):
+                    assert before[key] is None or type(now[key]) is type(before[key]), (*keys, key)
                 elif key not in WORDS:
                     self.check(before[key], now[key], (*keys, key))
         elif isinstance(before, list):
@@ -168,8 +178,7 @@ class Promise:
         assert now["cost"] <= self.answer["budget"] * (1 + 1e-9), keys
         assert now["units"] == sum(group["units"] for group in now["groups"]), keys
         assert all(set(before["groups"][0]) <= set(group) for group in now["groups"]), keys
-        of_design = {"units", "inspections", "duration", "times", "groups", "cost", "cost_by_item"}
-        of_design |= {"worst_efficiency", *PRECISIONS}
+        of_design = OF_DESIGN | {"worst_efficiency", *PRECISIONS}
         rest = {key: value for key, value in before.items() if key not in of_design}
         if rest.get("life"):
             assert set(rest["life"]) <= set(now["life"]), keys

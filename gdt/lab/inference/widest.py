@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING
 
 from gdt.criteria import VOptimality
 from gdt.errors import say
+from gdt.lab.inference.data import observed
+from gdt.lab.inference.diagnostics import hidden_noise
 from gdt.lab.inference.forms import Form
 from gdt.lab.inference.intervals import Interval
 from gdt.lab.inference.profile import LIFE
@@ -22,6 +24,9 @@ if TYPE_CHECKING:
     from gdt.lab.inference.estimation import Estimation
 
 ALIKE = 6.0  # a smaller gap in BIC is no strong evidence
+# Noise is slow to fit, so it waits for a p-value under this. By simulation, noise that leaves a
+# weaker sign does not harm the interval.
+NOISE_HINT = 0.1
 # What a model may allow for, by its key in JSON.
 PARTS = {
     "power": "a curved path",
@@ -35,6 +40,8 @@ def models(fit: Estimation) -> tuple[Estimation, ...]:
     """For a chosen model, the widest fits. Those with its own place of stress come first."""
     tried = [each.form for each in fit.candidates]
     noise = next((form.noise for form in tried if form.noise), fit.form.noise)
+    if noise is None and any(map(_may_hide_noise, _widest(fit, fit.form))):
+        noise = "estimate"
     found: list[Estimation] = []
     for place in dict.fromkeys(form.stress_on for form in tried):
         form = fit.form._replace(stress_on=place)
@@ -51,6 +58,10 @@ def _widest(fit: Estimation, form: Form) -> list[Estimation]:
         if found := [each for each in map(fit.in_form, forms) if each and _identified(each)]:
             return found
     return []
+
+
+def _may_hide_noise(fit: Estimation) -> bool:
+    return hidden_noise.p_value(fit.model, observed(fit.data)) < NOISE_HINT
 
 
 def _identified(fit: Estimation) -> bool:

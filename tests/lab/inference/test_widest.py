@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import gdt
 from gdt.lab.inference import widest
+from gdt.lab.inference.diagnostics import hidden_noise
 
 LAMPS = gdt.GammaProcess(alpha=0.021, gamma=-5.2)
 OVENS = gdt.GammaProcess(alpha=0.002, gamma=-9, acceleration=0.6, link="arrhenius", use=40)
@@ -85,10 +87,25 @@ def test_it_says_what_two_units_cannot_show():
     assert "cannot show units that differ" in row(fit)
 
 
-def test_noise_that_the_search_tried_is_allowed_for_though_it_was_not_chosen():
-    truth = LAMPS.but(alpha=0.2, noise=0.08)
-    fit = fitted(truth, gdt.Design.periodic(units=5, inspections=5, duration=840), NOISE_SEED)
-    assert not fit.process.noise
+STEADY = LAMPS.but(alpha=0.2)  # its readings do not go back, even with noise
+UNEVEN = gdt.Design.from_times(units=16, times=[216, 984, 2136])
+
+
+def signs_of_noise(noise, seeds):
+    for seed in seeds:
+        readings = simulated(STEADY.but(noise=noise), UNEVEN, np.random.default_rng(seed))
+        yield hidden_noise.p_value(gdt.fit(readings, warn=False).process, readings.sample)
+
+
+def test_the_sign_of_noise_has_its_level_and_finds_most_that_matters():
+    alarms = sum(p < widest.NOISE_HINT for p in signs_of_noise(0, range(150)))
+    assert stats.binomtest(alarms, 150, widest.NOISE_HINT).pvalue > 0.01
+    assert np.mean([p < widest.NOISE_HINT for p in signs_of_noise(0.18, range(40))]) > 0.7
+
+
+def test_noise_is_allowed_for_though_it_was_not_chosen():
+    fit = fitted(STEADY.but(noise=0.16), UNEVEN, 0)
+    assert not any(each.process.noise for each in fit.candidates)
     assert widest.allowed_for(fit.estimation) == ["power", "unit_spread", "noise"]
 
 
