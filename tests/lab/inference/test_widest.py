@@ -104,7 +104,7 @@ def test_the_sign_of_noise_has_its_level_and_finds_most_that_matters():
 
 
 def test_noise_is_allowed_for_though_it_was_not_chosen():
-    fit = fitted(STEADY.but(noise=0.16), UNEVEN, 0)
+    fit = fitted(STEADY.but(noise=0.16), UNEVEN, 3)
     assert not any(each.process.noise for each in fit.candidates)
     assert widest.allowed_for(fit.estimation) == ["power", "unit_spread", "noise"]
 

@@ -16,8 +16,9 @@ TEST = gdt.Design.from_times(units=16, times=[168, 816, 2136])
 @pytest.fixture(scope="module")
 def pilot():
     """One that shows neither a curve nor any spread."""
-    fits = (fitted(LAMPS, PILOT, seed) for seed in range(20))
-    return next(fit for fit in fits if fit.estimation.widest[0].process.unit_spread == 0)
+    fit = fitted(LAMPS, PILOT, 3)
+    assert fit.estimation.widest[0].process.unit_spread == 0
+    return fit
 
 
 def test_a_spread_estimated_at_0_is_planned_for_at_half_a_standard_error(pilot):
