@@ -47,7 +47,7 @@ def assert_the_page_shows_its_plan(name, asked):
 
 @pytest.mark.parametrize("name", case_studies.CASES)
 def test_the_commands_give_the_shipped_figures_and_the_plan(shared_data, name):
-    path, command = shared_data / SHIPPED[name]["file"], commands_on(name)[-1]
+    path, (command, *plans) = shared_data / SHIPPED[name]["file"], commands_on(name)
     asked = Question(vars(parse(command)) | {"file": path})
     found, shipped = case_studies.figures(name, path, asked), SHIPPED[name]
     assert list(found["candidates"])[0] == list(shipped["candidates"])[0]
@@ -59,8 +59,10 @@ def test_the_commands_give_the_shipped_figures_and_the_plan(shared_data, name):
     for key, value in shipped.items():
         slack = {"abs": 0.01} if key.endswith(("log_likelihood", "bic")) else {"rel": 1e-3}
         assert found[key] == (pytest.approx(value, **slack) if type(value) is float else value), key
-    if command[0] == "plan":
-        assert_the_page_shows_its_plan(name, asked)
+    for plan in plans:
+        named = Question(vars(parse(plan)) | {"file": path})
+        assert named.process.values == pytest.approx(asked.process.values)
+        assert_the_page_shows_its_plan(name, named)
 
 
 def test_the_typed_values_give_the_bonds_plan():
@@ -72,7 +74,9 @@ def test_the_typed_values_give_the_bonds_plan():
 def test_a_plan_repeats_the_options_of_its_fit(name):
     fit, *plans = commands_on(name)
     assert parse(fit).command == "fit"
-    assert all(plan[: len(fit)] == ["plan", *fit[1:]] for plan in plans)
+    at = fit.index("--model")  # a plan names the model that was chosen
+    assert all(plan[:at] == ["plan", *fit[1:at]] for plan in plans)
+    assert all(shlex.join(fit[at + 2 :]) in shlex.join(plan) for plan in plans)
 
 
 def test_no_command_is_left_untested():

@@ -44,25 +44,24 @@ def problems(fit: Estimation, problem: Problem) -> Iterator[Problem]:
 def _allowing(
     fit: Estimation, problem: Problem, added: tuple[str, ...], inspections: Minimum
 ) -> Problem:
-    ours = [wide for wide in fit.widest if wide.form.stress_on == fit.form.stress_on]
-    process = _cautious(fit, ours, added, problem)
-    rivals = tuple(
-        _cautious(wide, [wide], added, problem) for wide in fit.widest if wide not in ours
-    )
+    places = dict.fromkeys(each.form.stress_on for each in (fit, *fit.widest))
+    process, *rivals = (_cautious(fit, place, added, problem) for place in places)
     has = {name: getattr(process, name) for name in (*_ADDED, "noise")} | {"stress_on": rivals}
     parts = tuple(name for name in widest.PARTS if has[name])
     unseen = tuple(name for name in _ADDED if not has[name])
     uncertainty = problem.uncertainty
     if isinstance(uncertainty, OnAverage):
         uncertainty = _padded(uncertainty, problem.process, process)
-    allowance = Allowance(parts, unseen, inspections, rivals)
+    allowance = Allowance(parts, unseen, inspections, tuple(rivals))
     return problem.but(process=process, allowance=allowance, uncertainty=uncertainty)
 
 
 def _cautious(
-    fit: Estimation, wider: list[Estimation], added: tuple[str, ...], problem: Problem
+    chosen: Estimation, place: str | None, added: tuple[str, ...], problem: Problem
 ) -> Model:
-    """The fitted process with these parts and more scatter, but with the same life."""
+    """The best process with this place of stress, given more parts and scatter but its own life."""
+    fit = next(each for each in chosen.candidates if each.form.stress_on == place)
+    wider = [each for each in chosen.widest if each.form.stress_on == place]
     fitted = fit.process if problem.destructive else fit.process.but(start=None)
     process = fitted.but(alpha=fitted.alpha / _student_factor(fit, problem.level))
     if "power" in added:
@@ -119,9 +118,9 @@ def in_a_plan(problem: Problem) -> tuple[str, str]:
     """The row of a report that says what its precision takes on trust."""
     if not problem.allowance or not problem.allowance.parts:
         return "model", "taken as known, with its planning values"
-    words = f"not taken as known: this allows for {widest.in_words(problem.allowance.parts)}"
+    words = f"not taken as known; allows for {widest.in_words(problem.allowance.parts)}"
     size = problem.process.values.get("unit_spread")
-    return "model", words + (f", with a spread of {number(size, 2)}" if size else "")
+    return "model", words + (f" (spread {number(size, 2)})" if size else "")
 
 
 def cautions(problem: Problem) -> list[str]:
