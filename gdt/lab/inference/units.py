@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from gdt.lab.inference.diagnostics import destructive
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.models.gauge import gauges
 from gdt.lab.readings import Readings
+from gdt.lab.readings.options import listing
 from gdt.lab.times import with_unit
 
 _UNEQUAL = 1.2  # the ratio of lives from which unequal starts matter
@@ -57,7 +59,7 @@ def unequal_starts(fit: Estimation, life: VOptimality | None) -> list[str]:
     if not (life and life.fixed_level and isinstance(fit.data, Readings)):
         return []
     starts, noise, name = (
-        fit.data.start,
+        fit.data.on_scale(fit.data.start),
         gauges.noise_of(fit.process),
         f"the {100 * life.p:g}% life",
     )
@@ -76,11 +78,28 @@ def unequal_starts(fit: Estimation, life: VOptimality | None) -> list[str]:
         return []
     least = number(lives[0], 3)
     most, mixed = (with_unit(number(x, 3), fit.time_unit) for x in lives[1:])
+    starts = fit.data.start
     return [
         f"The units start from {starts.min():g} to {starts.max():g}, and the life shown is from "
         f"their mean. From their own starts {name} is {least} to {most}, "
         f"and for such a mix of units it is {mixed}."
     ]
+
+
+def own_limits(fit: Estimation, life: VOptimality | None) -> list[str]:
+    """A warning with the life at each limit, if the file gives units their own."""
+    if not (life and isinstance(data := fit.data, Readings)):
+        return []
+    lives = []
+    for limit in data.limits:
+        with suppress(ValueError):  # a limit that the readings move away from
+            lasts = fit.process.quantile(data.threshold(limit), life.p)
+            lives.append(f"{with_unit(number(lasts, 4), fit.time_unit)} at {limit:g}")
+    if not lives:
+        return []
+    lives = lives[:: data.sign]  # the shortest first
+    found = f"By the file's own limits, the {100 * life.p:g}% life is {listing(lives)}"
+    return [f"One limit serves all units in the life shown. {found}."]
 
 
 def _lives_from(fit: Estimation, life: VOptimality, ahead: np.ndarray) -> tuple[float, ...]:

@@ -50,6 +50,9 @@ def problem_from(
             fault = f"`time_unit` is {asked}, but the fit is in {source.time_unit}"
             raise ValueError(say(f"{fault}; give it to read_readings, which converts the times."))
         options |= {"time_unit": source.time_unit, "unit_from_pilot": asked is None}
+    pilot = readings_of(source)
+    if pilot and options.get("stress_range") is None and _known(source):
+        options["stress_range"] = _span(pilot.stress)
     process = source.process if isinstance(source, Fit) else as_model(source)
     problem = Problem(process=process, allowance=None, **options)
     if isinstance(source, Fit) and source.candidates:
@@ -62,8 +65,9 @@ def problem_from(
 def problem_around(design: Design, source: Process | Fit, **options: Any) -> Problem:
     """The problem of the same kind as a user's own design, and by default with its stresses."""
     levels = design.levels
-    if options.get("stress_range") is None and levels.size and np.ptp(levels, axis=0).all():
-        options["stress_range"] = np.column_stack([levels.min(axis=0), levels.max(axis=0)])
+    enough = levels.size and (np.ptp(levels, axis=0).all() or _known(source))
+    if options.get("stress_range") is None and enough:
+        options["stress_range"] = _span(levels)
     asked = options.get("destructive")
     if not design.destructive and (breaks_units(source) if asked is None else asked):
         fault = "A reading destroys these units, but the design reads each of them at every time"
@@ -81,6 +85,16 @@ def problem_around(design: Design, source: Process | Fit, **options: Any) -> Pro
         return problem.costs is None or within_budget(problem)
 
     return problem_from(source, shown, **options)
+
+
+def _known(source: Process | Fit) -> bool:
+    """Whether the acceleration is known, so that one level of stress will do."""
+    process = source.process if isinstance(source, Fit) else source
+    return isinstance(process, Model) and process.stress.known
+
+
+def _span(levels: Any) -> np.ndarray:
+    return np.column_stack([levels.min(axis=0), levels.max(axis=0)])
 
 
 def readings_of(source: Process | Fit) -> Readings | None:
