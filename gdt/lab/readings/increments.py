@@ -95,6 +95,7 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
         scale=options.scale,
         limits=table.limits,
         _timeline=series.timeline._replace(zero=series.timeline.zero[series.unit[first]]),
+        _running=series.running,
         _planned=table.schedule or {},
         _marks=Marks(
             series.repeats,

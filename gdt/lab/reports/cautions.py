@@ -16,7 +16,7 @@ from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
 from gdt.lab.planning.uncertainty import WorstCase
 from gdt.lab.readings import Readings
-from gdt.lab.reports import calendar, planning_values, wording
+from gdt.lab.reports import calendar, planning_values, running, wording
 from gdt.lab.reports.pilot import readings_of
 from gdt.lab.times import moment, with_unit
 from gdt.plan import Plan
@@ -38,7 +38,7 @@ def about_running(problem: Problem, design: Design, source: Process | Fit) -> li
     if isinstance(source, Fit):
         found += [*planning_values.cautions(problem), *_unseen(problem, source)]
         found += assess(source.estimation, problem.life).warnings
-    return found + calendar.cautions(problem, design)
+    return running.cautions(problem, pilot) + found + calendar.cautions(problem, design)
 
 
 def _for_the_refit(problem: Problem, design: Design, pilot: Readings | None) -> list[str]:
