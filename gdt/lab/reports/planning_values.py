@@ -72,7 +72,7 @@ def _cautious(
         time = fitted.quantile(life.threshold, life.p)
         same_life = process.quantiles.with_life(time, life.threshold, life.p)
         process = process.but(gamma=float(same_life.gamma))
-    return process  # type: ignore[no-any-return]
+    return process
 
 
 def _student_factor(fit: Estimation, level: float) -> float:
