@@ -127,9 +127,10 @@ def test_times_keep_to_the_step_and_visits_are_paid_for():
 def test_a_stress_may_speed_the_wear(source, typed, options, chambers):
     if source == "file":
         pilot = DATA / "simulated_ovens.csv"
-        form = answer(pilot.read_bytes(), stress="DegreesC", fails_at="20", **HEAT, **typed)
+        named = {"stress": "DegreesC", "fails_at": "20", "model": ""}
+        form = answer(pilot.read_bytes(), **named, **HEAT, **typed)
         readings = gdt.read_readings(pilot, stress="DegreesC")
-        known = gdt.fit(readings, link="arrhenius", use=40, model="auto")
+        known = gdt.fit(readings, link="arrhenius", use=40)
         assert 'alt="Life against stress"' in form.result.value
     else:
         form, known = answer(alpha="0.002", gamma="-9", acceleration="0.6", **HEAT, **typed), PARTS
@@ -143,9 +144,9 @@ def test_there_may_be_two_stresses(source):
         corners = [(80, 3), (80, 8), (120, 3), (120, 8)]
         groups = {f"{heat},{volts}": CELLS.at_stress([heat, volts]) for heat, volts in corners}
         pilot = long_file("DegreesC,volts", groups, [500, 1000, 1500])
-        form = answer(pilot, stress="DegreesC; volts", fails_at="20", **HEAT_AND_VOLTS)
+        form = answer(pilot, stress="DegreesC; volts", fails_at="20", model="", **HEAT_AND_VOLTS)
         readings = gdt.read_readings(BytesIO(pilot), stress=["DegreesC", "volts"])
-        known = gdt.fit(readings, link=CELLS.link, use=CELLS.use, model="auto", warn=False)
+        known = gdt.fit(readings, link=CELLS.link, use=CELLS.use, warn=False)
     else:
         form = answer(alpha="0.002", gamma="-9", acceleration="0.5; 1", **HEAT_AND_VOLTS)
         known = CELLS
@@ -206,7 +207,7 @@ def test_the_readings_choose_the_model_unless_told_not_to():
 def test_failure_may_be_at_a_share_of_the_start():
     pilot = DATA / "simulated_pilot.csv"
     shown = answer(pilot.read_bytes(), fails_at="80%").result.value
-    assert_shows(shown, gdt.fit(gdt.read_readings(pilot)), LIFE)
+    assert_shows(shown, gdt.fit(gdt.read_readings(pilot), model="auto"), LIFE)
 
 
 def test_changing_an_input_removes_the_old_answer():

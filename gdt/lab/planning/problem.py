@@ -31,6 +31,7 @@ from gdt.lab.models.gamma.process import as_model
 from gdt.lab.models.gauge.gauges import checked_resolution, through_gauge
 from gdt.lab.models.special import one_sided
 from gdt.lab.planning import dates
+from gdt.lab.planning.allowance import Allowance
 from gdt.lab.planning.margin import Life
 from gdt.lab.planning.search.destructive import DestructiveSpace, one_inspection_each
 from gdt.lab.planning.search.layout import DesignSpace, StressRange
@@ -59,6 +60,7 @@ class Problem(plan.Problem):
     time_unit: str | None = None
     begin: Any = None
     unit_from_pilot: bool = False  # and not from the caller, whose sheet then stays as released
+    allowance: Allowance | None = None  # no argument: it comes with a pilot's chosen model
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -112,8 +114,16 @@ class Problem(plan.Problem):
     @property
     def needs(self) -> tuple[Minimum, Minimum]:
         """The fewest units, and the fewest inspections."""
-        model = self.cases[0][0]
-        return model.design_rules.fewest_units, model.design_rules.fewest_inspections
+        rules = self.cases[0][0].design_rules
+        wanted = self.allowance.inspections if self.allowance else Minimum()
+        return rules.fewest_units, max(rules.fewest_inspections, wanted, key=lambda x: x.least)
+
+    @property
+    def least_cost(self) -> float:
+        """That of the fewest units and inspections."""
+        costs, (n, m) = self.prices, (need.least for need in self.needs)
+        least = n * (costs.unit + m * costs.inspection) + m * costs.time * self.shortest
+        return least + (m * costs.visit + costs.chamber)
 
     def stress_ranges(self) -> tuple[StressRange, ...]:
         """The range of each stress."""
@@ -232,7 +242,7 @@ class Problem(plan.Problem):
         """What a design tells of the lifetime, if there is a threshold."""
         if not self.life:
             return None
-        processes = self.alternatives
+        processes = *self.alternatives, *(self.allowance.rivals if self.allowance else ())
         lives = [Life.of(x, self.life, design, self.resolution, self.level) for x in processes]
         widest = max(lives, key=lambda life: life.precision)
         error = widest.standard_error * (lives[0].quantile / widest.quantile)

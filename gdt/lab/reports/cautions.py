@@ -16,7 +16,7 @@ from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.solve import solve
 from gdt.lab.planning.uncertainty import EitherScatter, WorstCase
 from gdt.lab.readings import Readings
-from gdt.lab.reports import calendar, requirement, running, wording
+from gdt.lab.reports import calendar, planning_values, requirement, running, wording
 from gdt.lab.reports.pilot import Source, readings_of
 from gdt.lab.times import moment, with_unit
 from gdt.plan import Plan
@@ -36,7 +36,8 @@ def about_running(problem: Problem, design: Design, source: Source) -> list[str]
     found += _either_scatter(problem, design) + requirement.cautions(problem, design, source)
     found += _for_the_refit(problem, design, pilot)
     if isinstance(source, Fit):
-        found += [*_unseen(problem, source), *assess(source.estimation, problem.life).warnings]
+        found += [*planning_values.cautions(problem), *_unseen(problem, source)]
+        found += assess(source.estimation, problem.life).warnings
     return running.cautions(problem, pilot) + found + calendar.cautions(problem, design)
 
 
@@ -175,7 +176,7 @@ def _unseen(problem: Problem, fit: Fit) -> list[str]:
         f"{fit.intervals(level=problem.level)[name].high:.2g}. To allow for that, plan for "
         "the worst case over the pilot's intervals (--worst-case)."
         for name, scale in fit.estimation.family.scales.items()
-        if name not in fit.process.scales and not scale.of_gauge
+        if name not in problem.process.scales and not scale.of_gauge
     ]
 
 

@@ -23,7 +23,7 @@ from gdt.lab.planning.dates import iso
 from gdt.lab.planning.margin import Life
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import EitherScatter, OnAverage
-from gdt.lab.reports import calendar, requirement, wording
+from gdt.lab.reports import calendar, planning_values, requirement, wording
 from gdt.lab.reports.files import save_all
 from gdt.lab.reports.sheet import schedule_csv
 from gdt.plan import Plan
@@ -97,6 +97,7 @@ class Report(Tabular):
 
         The precision is half the width of the interval at `level`, as a share of the quantile.
         These are large-sample figures under the planning values. None without a threshold.
+        After `model="auto"` they allow for the choice of model, as the final fit's interval will.
         """
         return self._problem.life_of(self.design)
 
@@ -107,6 +108,14 @@ class Report(Tabular):
         It takes the planning values as true, and comes from the standard error in `life`.
         """
         return chance_of_passing(self._problem, self.design) if self._problem.require else None
+
+    @property
+    def process(self) -> Any:
+        """The planning values, with any parts that were added to a pilot's chosen model.
+
+        :meta private:
+        """
+        return self._problem.process
 
     @property
     def time_unit(self) -> str | None:
@@ -166,6 +175,7 @@ class Report(Tabular):
             "budget": costs and costs.budget,
             "criterion": problem.criterion.name,
             "process": _process_keys(problem.process),
+            "allows_for": list(problem.allowance.parts if problem.allowance else ()),
             "resolution": problem.resolution,
             "life": life and {**asdict(life), "precision": life.precision},
             "requirement": problem.require and {"life": problem.require, "chance": self.chance},
@@ -211,6 +221,7 @@ class Report(Tabular):
         if Fault.TOO_FEW in map(fault_of, self.warnings):
             rows[-1] = "precision", f"{rows[-1][1]}. But the pilot cannot support this promise"
         rows += requirement.rows(problem, design)
+        rows.append(planning_values.in_a_plan(problem))
         rows.append(("objective", f"{self.objective:.5g} (criterion {problem.criterion.name})"))
         rows += gauges.in_a_plan(problem.model)
         if plan and self._scored():
