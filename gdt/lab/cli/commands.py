@@ -69,8 +69,9 @@ def fit(asked: Question) -> Answer:
 
 def _with_candidates(asked: Question, answer: Answer) -> Answer:
     if asked.fit and (candidates := asked.fit.estimation.candidates):
-        answer.blocks.insert(0, choice.as_table(candidates, asked.life))
+        answer.blocks.insert(0, choice.as_table(asked.fit.estimation, asked.life))
         answer.keys["candidates"] = choice.as_rows(candidates, asked.life)
+        answer.keys["given_up"] = choice.given_up(asked.fit.estimation)
     return answer
 
 

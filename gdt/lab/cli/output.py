@@ -66,6 +66,8 @@ def as_json(found: dict[str, Any]) -> tuple[str, list[str]]:
     readings["notes"] = list(map(as_flags, readings["notes"]))
     readings |= {"source": as_flags(readings["source"])} if "source" in readings else {}
     found["warnings"] = list(map(as_flags, found["warnings"]))
+    for form in found.get("given_up", ()):
+        form["reason"] = as_flags(form["reason"])
     asides = [f"note: {note}" for note in readings["notes"]]
     asides += [f"warning: {warning}" for warning in found["warnings"]]
     return json.dumps(found, indent=2, allow_nan=False), asides

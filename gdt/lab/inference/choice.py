@@ -16,6 +16,7 @@ from gdt.errors import say
 from gdt.lab.inference.diagnostics.checks import WARN_BELOW
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.forms import Form
+from gdt.lab.inference.maxima import Maxima
 from gdt.lab.models.gauge import gauges
 from gdt.progress import working
 
@@ -34,21 +35,21 @@ def search(first: Form, data: Any) -> Estimation:
     """The best fit, with those met on the way down. Each step adds a part or takes one away."""
     found: list[Estimation] = []
     tried: list[Form] = []
-    refusals, waiting = [], [first]
+    refusals, waiting, maxima = [], [first], Maxima()
     while waiting := [form for form in waiting if form not in tried]:
         for form in waiting:
             tried.append(form)
             try:
                 with working(str(form)):
-                    found.append(Estimation.of(data, form))
+                    found.append(Estimation.of(data, form, maxima))
             except ValueError as refusal:  # the data cannot support this form
-                refusals.append(refusal)
+                refusals.append((form, refusal))
         found.sort(key=bic)
         best, model = (found[0].form, found[0].model) if found else (first, None)
         waiting = list(best.neighbours(first, model, data))
     if not found:
-        raise refusals[0]
-    return replace(found[0], candidates=tuple(found))
+        raise refusals[0][1]
+    return replace(found[0], candidates=tuple(found), given_up=tuple(refusals))
 
 
 def rivals(fit: Estimation, mended: bool) -> Iterator[Form]:
@@ -116,11 +117,17 @@ def as_rows(fits: tuple[Estimation, ...], life: VOptimality | None) -> list[dict
     ]
 
 
-def as_table(fits: tuple[Estimation, ...], life: VOptimality | None) -> Summary:
-    """The candidates, for a reader."""
-    rows = []
+def given_up(chosen: Estimation) -> list[dict[str, str]]:
+    """The forms that had no fit, ready for JSON."""
+    return [{"model": str(form), "reason": refusal.args[0]} for form, refusal in chosen.given_up]
+
+
+def as_table(chosen: Estimation, life: VOptimality | None) -> Summary:
+    """The candidates, and the forms that were given up, for a reader."""
+    rows, fits = [], chosen.candidates
     for row in as_rows(fits, life):
         gap = "chosen" if row["chosen"] else f"BIC +{row['bic'] - bic(fits[0]):.1f}"
         lasts = f", {100 * life.p:g}% life {number(row['life'])}" if life and row["life"] else ""
         rows.append((row["model"], f"log-likelihood {row['log_likelihood']:.1f}{lasts} ({gap})"))
+    rows += [(row["model"], say("given up. {}", row["reason"])) for row in given_up(chosen)]
     return Summary("Models compared; the lowest BIC is chosen", rows)

@@ -14,6 +14,7 @@ from gdt.lab.inference.data import observed
 from gdt.lab.inference.diagnostics import checks, refusals
 from gdt.lab.inference.forms import Form
 from gdt.lab.inference.intervals import Interval, interval
+from gdt.lab.inference.maxima import Maxima
 from gdt.lab.inference.profile import Profile, measuring
 from gdt.lab.models import stress
 from gdt.lab.models.base import Model
@@ -38,8 +39,12 @@ class Estimation:
         The model at that point, with the gauge and without.
     reduced
         The data, as the likelihood takes them.
+    maxima
+        Those of all the models that have been fitted to these data.
     candidates
         If this form was chosen from several, the estimation of each, with this one first.
+    given_up
+        The forms that were tried beside those and had no fit, each with the reason.
     """
 
     data: Readings | IntervalSums
@@ -49,17 +54,19 @@ class Estimation:
     model: Model
     process: Any
     reduced: Any
+    maxima: Maxima
     candidates: tuple[Estimation, ...] = ()
+    given_up: tuple[tuple[Form, ValueError], ...] = ()
     _intervals: dict[Any, Interval] = field(default_factory=dict)
     _others: dict[str, Estimation | None] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, data: Readings | IntervalSums, form: Form) -> Estimation:
+    def of(cls, data: Readings | IntervalSums, form: Form, maxima: Maxima) -> Estimation:
         """Fit the data in this form, or say why they cannot support it."""
         sample, family = observed(data), form.model(data)
         reduced = family.reduce(sample)
         refusals.require_fittable(family, data, reduced)
-        (point,) = family.estimator.estimate(reduced)
+        (point,) = maxima.of(family, reduced)
         if np.isnan(point).any():
             raise ValueError(refusals.why_no_maximum(family, data))
         try:
@@ -69,14 +76,14 @@ class Estimation:
             raise ValueError(refusals.why_unusable(family, data, point)) from None
         refusals.require_sound(process, sample)
         found: dict[str, Any] = {"point": point, "model": model, "process": process}
-        return cls(data=data, form=form, family=family, reduced=reduced, **found)
+        return cls(data=data, form=form, family=family, reduced=reduced, maxima=maxima, **found)
 
     @working("other models")
     def in_form(self, form: Form) -> Estimation | None:
         """The same data fitted in another form, if they can support it."""
         if (key := repr(form)) not in self._others:
             try:
-                self._others[key] = Estimation.of(self.data, form)
+                self._others[key] = Estimation.of(self.data, form, self.maxima)
             except ValueError:
                 self._others[key] = None
         return self._others[key]
@@ -113,7 +120,7 @@ class Estimation:
     @cached_property
     def checks(self) -> dict[str, checks.Check]:
         """The tests of the model, by name."""
-        return checks.run_all(self.model, self.data)
+        return checks.run_all(self.model, self.data, self.maxima)
 
     def interval(self, name: str, level: float = 0.95, life: VOptimality | None = None) -> Interval:
         """The profile-likelihood interval of a parameter, or of the life."""

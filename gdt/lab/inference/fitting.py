@@ -13,6 +13,7 @@ from gdt.lab.inference.data import observed
 from gdt.lab.inference.diagnostics import refusals
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.forms import Form
+from gdt.lab.inference.maxima import Maxima
 from gdt.lab.inference.result import Fit
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.process import as_model
@@ -92,7 +93,7 @@ def fit(
     if isinstance(model, str):
         result = Fit.of(choice.search(form, data))
     else:
-        result = Fit.of(Estimation.of(data, form))
+        result = Fit.of(Estimation.of(data, form, Maxima()))
     for message in result.warnings if warn else ():
         warnings.warn(message, FitWarning, stacklevel=3)
     return result

@@ -3,6 +3,9 @@
 A value is inside the interval if the other parameters can bring the log-likelihood to within a
 set drop of its maximum. The interval follows the likelihood's skew, stops at a boundary such as a
 spread of 0, and is the same on any scale.
+
+Most limits are solved for directly. One at a boundary, past a second ridge or at no finite value is
+found by a walk along the profile.
 """
 
 from __future__ import annotations
@@ -39,7 +42,17 @@ def finite_limits(interval: Interval) -> list[float | None]:
 def interval(profile: Profile, name: str, model: Model, covariance: np.ndarray) -> Interval:
     """The interval in a single run, whose fitted model and covariance say where to look."""
     walk = _LimitSearch(profile, name, model, covariance)
-    return Interval(walk.estimate, walk.limit(-1), walk.limit(1))
+    if walk.edge == 0:  # the level is so low that the drop is lost in rounding
+        return Interval(walk.estimate, walk.estimate, walk.estimate)
+    low, high = profile.direct_limits(name, _axes(walk.covariance), walk.gradient)
+    low, high = (walk.limit(side) if math.isnan(x) else x for side, x in ((-1, low), (1, high)))
+    return Interval(walk.estimate, low, high)
+
+
+def _axes(covariance: np.ndarray, longest: float = math.inf) -> np.ndarray:
+    """Rows that are each a standard error long."""
+    variances, turn = np.linalg.eigh(covariance)
+    return (turn * np.sqrt(np.clip(variances, 1e-20, longest**2))).T
 
 
 class _LimitSearch:
@@ -67,6 +80,7 @@ class _LimitSearch:
         else:
             gradient[index] = self.estimate if self.scale.logged else self.scale.unit
         gradient /= self.estimate if self.by_ratio else 1
+        self.covariance, self.gradient = wide, gradient
         self.error = math.sqrt(gradient @ wide @ gradient)
         self.drift, self.axes = wide @ gradient / self.error, None
         # A likelihood that is slow to compute is searched along fixed axes. But those cannot follow
@@ -75,8 +89,7 @@ class _LimitSearch:
         bends = any(self.profile.points[0, i] < 4 * math.sqrt(wide[i, i]) for i in factors)
         if family.estimator.relative_cost > 1 and not bends:
             given = wide - np.outer(self.drift, self.drift)
-            variances, turn = np.linalg.eigh(np.delete(np.delete(given, index, 0), index, 1))
-            self.axes = (turn * np.sqrt(np.clip(variances, 1e-12, 1))).T
+            self.axes = _axes(np.delete(np.delete(given, index, 0), index, 1), longest=1)
 
     def _value_at(self, far: float) -> float:
         step = self.sign * far
@@ -119,8 +132,6 @@ class _LimitSearch:
 
     def limit(self, sign: int) -> float:
         """The last value that is inside the interval, going down or up."""
-        if self.edge == 0:  # the level is so low that the drop is lost in rounding
-            return self.estimate
         profile, near, far = self.profile, 0.0, min(1.5 * self.edge * self.error, self.scale.unit)
         self.sign: int = sign
         self.tried: dict[float, Maximum] = {

@@ -10,12 +10,17 @@ import numpy as np
 from scipy.special import stdtrit
 
 from gdt.criteria import VOptimality
+from gdt.lab.inference import direct_limits
 from gdt.lab.models.base import Model
-from gdt.lab.models.maximum import Maximum, maximise_along
-from gdt.lab.models.parameters import Scale
+from gdt.lab.models.maximum import Maximum
+from gdt.lab.models.parameters import LOG, Scale
+from gdt.lab.models.quasi_newton import by_differences
 from gdt.special import Values
 
 LIFE = "quantile"
+_NUDGE = 1e-6
+_RUN = np.arange(1)
+_SAME_RIDGE = 2e-3  # in the log-likelihood: more than two searches of one ridge differ by
 
 
 def life_if_any(threshold: float | None, p: float, fixed_level: bool) -> VOptimality | None:
@@ -130,16 +135,46 @@ class Profile:
             return found
 
         def loglik(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
-            return models(others).log_likelihood(self.data[runs[rows]])
+            return family.estimator.objective(models(others), self.data[runs[rows]])
 
         others = np.delete(chart.coordinates(start), index, axis=1)
-        best = (
-            family.estimator.search(loglik, others, 1e-8)
-            if axes is None
-            else maximise_along(loglik, others, axes)
-        )
+        best = family.estimator.search(loglik, others, 1e-8, axes)
         with np.errstate(all="ignore"):
             return best._replace(point=models(best.point).point()[..., 0].T)
+
+    def direct_limits(self, name: str, axes: np.ndarray, gradient: np.ndarray) -> list[float]:
+        """The two limits in a single run; NaN for one that only a walk along the profile can find.
+
+        The `axes` are a standard error long. For a life, `gradient` is that of its logarithm.
+        """
+        estimator, life, index = self.family.estimator, self.life, self.index(name)
+        family, (point,) = estimator.model, self.points
+        chart = _Coordinates(family.scales, index, bent=True)
+        centre = chart.coordinates(point)
+        moved = (chart.coordinates(point + _NUDGE * axes) - centre) / _NUDGE
+        if life and name == LIFE:
+            centre[index] = np.log(self._fits.quantile(life.threshold, life.p)).item()
+            moved[:, index] = axes @ gradient
+
+        def models(coordinates: np.ndarray) -> Model:
+            points = chart.points(coordinates)
+            if not (life and name == LIFE):
+                return family.at(points)
+            time, points[..., index] = np.exp(coordinates[..., [index]]), point[index]
+            return family.at(points).quantiles.with_life(time, life.threshold, life.p)
+
+        slopes = by_differences(lambda x, _: estimator.objective(models(x), self.data))
+        peak, floor = direct_limits.Peak(centre, self.peak.item(), moved), self.floor(name)
+        lowest = 0.0 if name != LIFE and chart.folded[index] else -np.inf
+        drop, found = peak.loglik - floor.item(), []
+        for end in direct_limits.solve(slopes, peak, index, drop, lowest, estimator.accuracy):
+            value = float((LOG if name == LIFE else family.scales[name]).value(end[index]))
+            if not np.isnan(value):  # it is no limit if another ridge is higher there
+                points = models(end[None]).point()[..., 0].T
+                best = self.retry(name, value, Maximum(points, floor, np.array([True])), _RUN)
+                value = value if best.loglik < floor + _SAME_RIDGE else np.nan
+            found.append(value)
+        return found
 
     def retry(
         self, name: str, value: float, best: Maximum, runs: np.ndarray, axes: Values = None

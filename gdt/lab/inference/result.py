@@ -167,7 +167,7 @@ class Fit(Tabular):
         """Return a table of the `candidates`; with a `threshold`, it has each one's life too."""
         if not self.candidates:
             raise ValueError(say('No models were compared; fit with `model="auto"`.'))
-        return choice.as_table(self.estimation.candidates, life_if_any(threshold, p, False))
+        return choice.as_table(self.estimation, life_if_any(threshold, p, False))
 
     def to_dict(self, *, level: float = 0.95) -> dict[str, Any]:
         """Return the fit as plain numbers, lists and text, ready for JSON."""

@@ -68,6 +68,11 @@ class DesignRules:
         """Reasons to distrust the model's information for a schedule."""
         return []
 
+    @property
+    def information_is_approximate(self) -> bool:
+        """Whether it errs by a few percent, so that a search need not follow every slight gain."""
+        return False
+
     def approximate(self) -> Model:
         """The model, or one that approximates its information for the sake of a long search."""
         return self.model

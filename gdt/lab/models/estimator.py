@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -37,9 +38,20 @@ class Estimator:
         """The log-likelihood at these points (..., runs, p)."""
         return self.model.at(points).log_likelihood(data)
 
+    def objective(self, models: Model, data: Any) -> Values:
+        """The log-likelihood of a batch of models, whose first axis holds points close together.
+
+        A search takes its differences along that axis. This may be no more exact than they need.
+        """
+        return models.log_likelihood(data)
+
     def estimate(self, data: Any) -> np.ndarray:
         """The maximum-likelihood point of each run; a row of NaN where there is none."""
         return self.multistart(data, np.tile(self.model.point(), (len(data), 1))).maximum
+
+    def estimate_near(self, data: Any) -> np.ndarray:
+        """The same, where the model's own values are known to be a good start."""
+        return self.estimate(data)
 
     def multistart(self, data: Any, start: np.ndarray) -> Maximum:
         """The highest maximum of each run, from its own start or from the model's others."""
@@ -52,14 +64,24 @@ class Estimator:
 
     def maximise_from(self, data: Any, start: np.ndarray) -> Maximum:
         """Search for each run's maximum, from its own start."""
+        return self.search(self._of_points(data), start, 1e-10)
 
-        def loglik(points: np.ndarray, runs: np.ndarray) -> np.ndarray:
-            return self.loglik(points, data if runs.size == len(data) else data[runs])
+    def _of_points(self, data: Any) -> Callable[[np.ndarray, np.ndarray], Values]:
+        """The `objective` at some points, for the runs in some rows."""
 
-        return self.search(loglik, start, 1e-10)
+        def loglik(points: np.ndarray, runs: np.ndarray) -> Values:
+            some = data if runs.size == len(data) else data[runs]
+            return self.objective(self.model.at(points), some)
 
-    def search(self, loglik: Any, start: np.ndarray, tolerance: float) -> Maximum:
-        """Maximise a function made from this model's likelihood, as closely as that allows."""
+        return loglik
+
+    def search(
+        self, loglik: Any, start: np.ndarray, tolerance: float, axes: np.ndarray | None = None
+    ) -> Maximum:
+        """Maximise a function made from the `objective`, as closely as that allows.
+
+        Any `axes`, each a standard error long, are a guess at its curvature.
+        """
         # A profile needs only the value, which may level off long before a search would end.
         return maximise(loglik, start, tolerance, plateau=1e-6 if tolerance > 1e-9 else 0.0)
 

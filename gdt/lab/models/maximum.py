@@ -12,23 +12,16 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
-from gdt.special import Values
-
-_LONGEST_STEP = 3.0
+LONGEST_STEP = 3.0
 
 
 class Maximum(NamedTuple):
-    """For each run, the best point found, its log-likelihood, and whether it is a maximum.
-
-    For a log-likelihood, any `covariance` is the inverse of the observed information there.
-    """
+    """For each run, the best point found, its log-likelihood, and whether it is a maximum."""
 
     point: np.ndarray
     loglik: np.ndarray
     converged: np.ndarray
-    covariance: Values = None
 
     @property
     def maximum(self) -> np.ndarray:
@@ -37,8 +30,8 @@ class Maximum(NamedTuple):
 
     def or_higher(self, runs: np.ndarray, other: Maximum) -> Maximum:
         """These maxima, with the other's for those of its runs where it is clearly higher."""
-        higher, merged = other.loglik > self.loglik[runs] + 1e-4, [x.copy() for x in self[:3]]
-        for ours, theirs in zip(merged, other[:3], strict=True):
+        higher, merged = other.loglik > self.loglik[runs] + 1e-4, [x.copy() for x in self]
+        for ours, theirs in zip(merged, other, strict=True):
             ours[runs[higher]] = theirs[higher]
         return Maximum(*merged)
 
@@ -57,11 +50,10 @@ def maximise(
     stands, when a long step has gained less than `plateau`, or a step that short has failed.
     """
     count, size = start.shape
-    unknown = np.full((count, size, size), np.nan)
     if size == 0:
-        return Maximum(start, loglik(start, np.arange(count)), np.ones(count, dtype=bool), unknown)
+        return Maximum(start, loglik(start, np.arange(count)), np.ones(count, dtype=bool))
     offsets, to_slope, to_curvature = _stencil(size)
-    best = Maximum(start.copy(), np.full(count, -np.inf), np.zeros(count, dtype=bool), unknown)
+    best = Maximum(start.copy(), np.full(count, -np.inf), np.zeros(count, dtype=bool))
     runs = np.flatnonzero(np.isfinite(start).all(axis=1))
     trial, axes = start[runs], np.tile(1e-4 * np.eye(size), (runs.size, 1, 1))
     for _ in range(iterations):
@@ -86,38 +78,14 @@ def maximise(
         stuck = better & (length > 0.2) & (np.abs(values[:, 0] - best.loglik[runs]) < plateau)
         best.point[runs[better]] = np.where(done[:, None], trial + step, trial)[better]
         best.loglik[runs[better]], best.converged[runs[done]] = values[better, 0], True
-        if done.any():
-            errors = turned[done] / sharpness[done, :, None]
-            best.covariance[runs[done]] = errors.swapaxes(1, 2) @ errors
         back = best.point[runs] - trial
-        onward = step / np.maximum(length / _LONGEST_STEP, 1)[:, None]
+        onward = step / np.maximum(length / LONGEST_STEP, 1)[:, None]
         trial = trial + np.where(better[:, None], onward, back / 2)
         spacing = 0.01 / np.maximum(sharpness, np.abs(turned).max(axis=2))
         axes = np.where(better[:, None, None], turned * spacing[:, :, None], axes)
         going = ~done & ~stuck & (better | (np.abs(back).max(axis=1) > max(plateau, 1e-12)))
         runs, trial, axes = runs[going], trial[going], axes[going]
     return best
-
-
-@np.errstate(all="ignore")
-def maximise_along(
-    loglik: Callable[[np.ndarray, np.ndarray], np.ndarray], start: np.ndarray, axes: np.ndarray
-) -> Maximum:
-    """Maximise roughly from one start, by BFGS along axes that are about a standard error long.
-
-    It asks only for slopes, and so for a fraction of the points that `maximise` needs.
-    """
-    offsets = 0.01 * np.vstack([0 * axes[0], axes, -axes])
-
-    def depth(x: np.ndarray) -> tuple[float, np.ndarray]:
-        values = loglik((start + x @ axes + offsets)[:, None], np.arange(1))[:, 0]
-        if not np.isfinite(values).all():
-            return 1e100, 0 * x
-        return -values[0], np.subtract(*np.split(values[1:], 2)) / -0.02
-
-    options = {"gtol": 0.002, "maxiter": 25}
-    found = minimize(depth, np.zeros(len(axes)), jac=True, method="BFGS", options=options)
-    return Maximum(start + found.x @ axes, np.array([-found.fun]), np.array([found.success]))
 
 
 @cache

@@ -3,26 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
-import scipy  # loads a slow submodule only when it is first used
 from scipy.special import erfinv
 
 from gdt.special import Values, stirling_gap
 
 LARGEST_SQUARED = 1e154  # the square of a larger number overflows
-
-
-def as_splines(tables: Iterable[np.ndarray]) -> list[np.ndarray]:
-    """The coefficients of a cubic spline through each table."""
-    return [scipy.ndimage.spline_filter(table, mode="mirror") for table in tables]
-
-
-def read_splines(splines: list[np.ndarray], places: np.ndarray) -> list[np.ndarray]:
-    """Their values at these fractional rows and columns."""
-    read = scipy.ndimage.map_coordinates
-    return [read(spline, places, prefilter=False, mode="mirror") for spline in splines]
 
 
 def normal_pdf(z: Values) -> Values:

@@ -10,8 +10,8 @@ from scipy import integrate, special, stats
 
 import gdt
 from gdt.lab.inference.diagnostics.checks import true_paths
-from gdt.lab.models.gauge.filter import _kernels
 from gdt.lab.models.gauge.gauges import through_gauge
+from gdt.lab.models.gauge.transitions import kernels
 from gdt.lab.models.sample import Sample
 from gdt.lab.plots import fit as plots
 from tests.oracles import spread as log_uniform
@@ -292,7 +292,7 @@ def test_rounding_can_make_a_slight_noise_go_back_by_a_whole_step():
 def test_the_filters_moves_add_up_to_1_at_a_vast_shape(shape):
     width = shape**0.5 / 3
     cells = np.round(shape / width) + np.arange(-40.0, 41)[None]
-    narrow, _ = _kernels(np.array([[shape]]), cells, np.array([[width]]))
+    narrow = kernels(np.array([[shape]]), cells, np.array([[width]]), slopes=False)
     assert narrow.sum() == pytest.approx(1, abs=1e-8)
 
 

@@ -11,6 +11,7 @@ from scipy.special import chdtrc, fdtrc, ndtri
 from gdt.display import Tabular
 from gdt.lab.inference.data import observed
 from gdt.lab.inference.diagnostics import rounding, stress_checks
+from gdt.lab.inference.maxima import Maxima
 from gdt.lab.models import stress
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.process import ExtendedGammaProcess
@@ -45,15 +46,16 @@ class Check(Tabular):
         return [("statistic", f"{self.statistic:.3g}"), ("p-value", f"{self.p_value:.2g}")]
 
 
-def run_all(model: Model, data: Readings | IntervalSums) -> dict[str, Check]:
+def run_all(model: Model, data: Readings | IntervalSums, maxima: Maxima) -> dict[str, Check]:
     """Those checks of a fitted gamma process that the data can support."""
     if not isinstance(model, ExtendedGammaProcess):
         return {}
     if isinstance(data, Readings) and is_filtered(model, data):
-        return _of_noisy_readings(model, data.sample)
+        return _of_noisy_readings(model, data.sample, maxima)
     if isinstance(data, Readings):
         model = rounding.allow_for_rounding(model, data)
-    found = {"curvature": _curvature(model, observed(data)), "link": _link(model, observed(data))}
+    seen = observed(data)
+    found = {"curvature": _curvature(model, seen, maxima), "link": _link(model, seen)}
     stepped = len(model.links) * stress.steps(data)
     if isinstance(data, Readings):
         sample = data.sample
@@ -64,7 +66,7 @@ def run_all(model: Model, data: Readings | IntervalSums) -> dict[str, Check]:
                 "units", sample.unit, shape, size, surplus, 1 + len(model.links) - stepped
             )
         else:
-            found["units"] = _no_spread(model, sample)
+            found["units"] = _no_spread(model, sample, maxima)
     else:
         size, (shape, log_mean) = data.count, model.shape_and_log_mean(data)
         surplus = shape * (data.total / np.exp(log_mean) - size)
@@ -111,11 +113,13 @@ def _of_scores(model: NoisyGammaProcess, sample: Sample) -> dict[str, Check | No
     }
 
 
-def _of_noisy_readings(model: NoisyGammaProcess, sample: Sample) -> dict[str, Check]:
-    found = {"curvature": _curvature(model, sample), "link": _link(model, sample)}
+def _of_noisy_readings(
+    model: NoisyGammaProcess, sample: Sample, maxima: Maxima
+) -> dict[str, Check]:
+    found = {"curvature": _curvature(model, sample, maxima), "link": _link(model, sample)}
     found |= _of_scores(model, sample)
     if model.unit_spread is not None:
-        found["units"] = _no_spread(model, sample)
+        found["units"] = _no_spread(model, sample, maxima)
     return {name: check for name, check in found.items() if check is not None}
 
 
@@ -137,17 +141,19 @@ def _periods(data: Readings | IntervalSums | Sample) -> np.ndarray:
 
 
 def _likelihood_ratio(
-    model: ExtendedGammaProcess, rival: ExtendedGammaProcess, reduced: Any, theirs: Any = None
+    model: Model, reduced: Any, rival: Model, theirs: Any, point: np.ndarray
 ) -> float | None:
-    """Twice the gap in log-likelihood between a fit and the best of a nested rival."""
-    point = rival.estimator.estimate(theirs := reduced if theirs is None else theirs)
+    """Twice the gap in log-likelihood between a fit and a nested rival, whose best is at `point`.
+
+    Each has the data as it reduces them.
+    """
     if np.isnan(point).any():
         return None
     ours = model.estimator.loglik(model.point()[None], reduced)
     return 2 * abs((rival.estimator.loglik(point, theirs) - ours).item())
 
 
-def _curvature(model: ExtendedGammaProcess, sample: Any) -> Check | None:
+def _curvature(model: ExtendedGammaProcess, sample: Any, maxima: Maxima) -> Check | None:
     """The likelihood-ratio test of b = 1."""
     reduced, rival = (
         model.reduce(sample, by_time=True),
@@ -159,7 +165,8 @@ def _curvature(model: ExtendedGammaProcess, sample: Any) -> Check | None:
         return None
     if isinstance(model, NoisyGammaProcess):
         reduced = rival.reduce(sample)  # for its own first guess
-    if (ratio := _likelihood_ratio(model, rival, reduced)) is None:
+    ratio = _likelihood_ratio(model, reduced, rival, reduced, maxima.of(rival, reduced))
+    if ratio is None:
         return None
     # χ² gives too many false alarms in a small pilot. This F form tends to χ², and is exact
     # for a normal regression, which is the limit of large shapes.
@@ -174,20 +181,23 @@ def _link(model: ExtendedGammaProcess, sample: Any) -> Check | None:
     extra = len(bent[0].links) - len(model.links)
     size = np.ravel(model.estimator.replicates(data := model.reduce(sample), "acceleration"))[0]
     freedom = size - 1 - len(bent[0].links) - (model.power is not None and not model.unit_spread)
-    ratio = _likelihood_ratio(model, bent[0], data, bent[0].reduce(bent[1]))
+    rival, theirs = bent[0], bent[0].reduce(bent[1])
+    ratio = _likelihood_ratio(model, data, rival, theirs, rival.estimator.estimate_near(theirs))
     if ratio is None or freedom < 1:
         return None
     p_value = fdtrc(extra, freedom, freedom / extra * np.expm1(ratio / size))
     return Check("Likelihood-ratio test of the link", ratio, float(p_value))
 
 
-def _no_spread(model: ExtendedGammaProcess, sample: Sample) -> Check | None:
+def _no_spread(model: ExtendedGammaProcess, sample: Sample, maxima: Maxima) -> Check | None:
     """The likelihood-ratio test of a spread of 0.
 
     That is on the boundary, so if it is true the ratio is 0 half the time, and χ² otherwise.
     """
-    alike = model.but(unit_spread=0)
-    ratio = _likelihood_ratio(model, alike, model.reduce(sample)) if model.unit_spread else 0.0
+    ratio: float | None = 0.0
+    if model.unit_spread:
+        alike, reduced = model.but(unit_spread=0), model.reduce(sample)
+        ratio = _likelihood_ratio(model, reduced, alike, reduced, maxima.of(alike, reduced))
     if ratio is None:
         return None
     p_value = float(chdtrc(1, ratio)) / 2 if ratio else 1.0

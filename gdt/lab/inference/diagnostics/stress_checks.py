@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import Any
@@ -51,7 +52,8 @@ def with_bent_link(
 ) -> tuple[ExtendedGammaProcess, Sample] | None:
     """A model whose log A has the squares and product of the x's too, as far as they can be seen.
 
-    Each term becomes a stress of its own. None if the levels are too few for any.
+    Each term becomes a stress of its own, and the values are those of the fit. None if
+    the levels are too few for any.
     """
     assert sample.stress is not None
     x = stress.scaled(model.links, sample.stress)
@@ -63,11 +65,17 @@ def with_bent_link(
     if (count := len(terms)) == len(model.links):
         return None
     links: dict[str, Any] = {"link": ["exponential"] * count, "use": [0.0] * count}
+    slopes = np.zeros(count)
+    slopes[: x.shape[1]] = np.ptp(x, axis=0) * model.acceleration
+    gain = float(x.mean(axis=0) @ model.acceleration) * (model.power or 1)  # up to the mean x
+    sizes = {f"acceleration_{i + 1}": 1.0 for i in range(count)}
     bent = replace(
         model,
-        acceleration=[1.0] * count,
+        alpha=model.alpha * (math.exp(gain) if model.stress_on == "clock" else 1),
+        gamma=model.gamma + gain,
+        acceleration=slopes.tolist(),
         **links,
-        _sizes={k: x.unit for k, x in model.scales.items() if k == "start"},
+        _sizes=sizes | {k: x.unit for k, x in model.scales.items() if k == "start"},
     )
     return bent, replace(sample, stress=np.column_stack(terms))
 

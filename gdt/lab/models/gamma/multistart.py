@@ -40,6 +40,11 @@ def widest(fits: GammaParameters, sample: Sample) -> np.ndarray:
     return (np.sqrt(variance) / fits.rates(sample.spans)).max(axis=1)
 
 
+def past_the_cap(fits: GammaParameters, sample: Sample) -> np.ndarray:
+    """For a batch, whether α is higher than `with_alpha_capped` would leave it."""
+    return _masking(fits, sample) > _MOST_MASKING
+
+
 def with_alpha_capped(estimator: Any, best: Maximum, data: Any) -> Maximum:
     """Where noise or a spread explains all scatter, α runs away. Hold it where more won't show.
 
@@ -51,7 +56,7 @@ def with_alpha_capped(estimator: Any, best: Maximum, data: Any) -> Maximum:
 
     def loglik(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
         points = np.concatenate([held[rows] + 0 * others[..., :1], others], axis=-1)
-        return estimator.loglik(points, data[runs[rows]])
+        return estimator.objective(estimator.model.at(points), data[runs[rows]])
 
     rest = estimator.search(loglik, best.point[runs, 1:], 1e-10)
     best.point[runs], best.loglik[runs] = np.hstack([held, rest.point]), rest.loglik

@@ -69,7 +69,9 @@ class GammaStress(stress.Stress):
 
     @property
     def coefficients(self) -> dict[str, stress.Link]:
-        links = map(stress.Link, self.model.link or (), self.model.use or ())
+        if self.model.link is None:
+            return {}
+        links = map(stress.Link, self.model.link, self.model.use)
         return dict(zip(self.model.slopes, links, strict=True))
 
     @property

@@ -19,6 +19,7 @@ from gdt.special import Values, bisect, q, q_remainder, stirling_gap
 
 LEAST, MOST = 1e-9, 10.0  # a smaller spread is computed as this one; a larger is refused
 _VAST = 1e12
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
 
 
 def delta_of(spread: Values) -> Values:
@@ -193,6 +194,5 @@ def log_factors(rng: np.random.Generator, spread: float, size: tuple[int, ...]) 
 
 def typical_factors(spread: Values) -> tuple[np.ndarray, np.ndarray]:
     """Five values of W along a new last axis, and their weights in an average."""
-    nodes, weights = np.polynomial.hermite_e.hermegauss(5)
     delta = np.asarray(delta_of(spread))[..., None]
-    return special.gammaincinv(delta, special.ndtr(nodes)) / delta, weights / weights.sum()
+    return special.gammaincinv(delta, special.ndtr(_NODES)) / delta, _WEIGHTS / _WEIGHTS.sum()

@@ -8,6 +8,7 @@ depends on the shape and the noise alone. So it is computed once, on a table, wh
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -16,9 +17,10 @@ from scipy.special import ndtr
 
 from gdt.lab.models.gamma.lifetime import above, below, cut_at
 from gdt.lab.models.gamma.spread import log_likelihood_gain, safe_factor
+from gdt.lab.models.gauge.splines import Splines
 from gdt.lab.models.sample import Sample
 from gdt.lab.models.schedule import Schedule
-from gdt.lab.models.special import as_splines, log_gamma_density, normal_pdf, read_splines
+from gdt.lab.models.special import log_gamma_density, normal_pdf
 from gdt.special import Values, q
 
 if TYPE_CHECKING:
@@ -30,6 +32,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(36)
 _EDGES = np.linspace(-5.5, 5.5, 70)  # of the bins, as normal scores
 _BESIDE_0 = 3 * np.sinh(np.linspace(-1.3, 4, 70))  # and in deviations of the noise
 _NUDGE = 1e-5
+_LOWER = {size: np.tril_indices(size) for size in (3, 4)}
 
 
 def of_readings(model: FilteredGammaProcess, sample: Sample) -> tuple[Values, Values]:
@@ -57,8 +60,10 @@ def information_in_logs(model: FilteredGammaProcess, schedule: Schedule) -> np.n
     moves = [(u, v, 0, 0) for u, v in [(1, 0), (0, 1), *derivatives]]
     moves += [(0, 0, 0, 1)] * model.units_differ
     moves += [(0, 0, rate * model.sign, 0)] * model.start_unknown
-    zeros = np.zeros(each.shape[:-2])
-    by = np.stack([np.stack([x + zeros for x in move], axis=-1) for move in moves], axis=-2)
+    by = np.zeros((*each.shape[:-2], len(moves), 4))
+    for i, move in enumerate(moves):
+        for j, x in enumerate(move):
+            by[..., i, j] = x
     return (by @ each @ by.swapaxes(-1, -2))[..., 0, :, :]
 
 
@@ -112,27 +117,29 @@ def _window(
 
 def information(shape: Values, noise: Values, spread: Values = 0.0) -> np.ndarray:
     """That on (log shape, log mean, start, spread), along two new last axes."""
+    values = np.unique(spread).tolist()
     shape, noise, spread = np.broadcast_arrays(shape, noise, spread)
-    logs = np.log(shape), np.log(noise / _deviation(shape, spread))
-    places = np.nan_to_num(
-        [
-            np.interp(np.arcsinh(x / 2), np.arcsinh(axis / 2), np.arange(axis.size))
-            for x, axis in zip(logs, (_LOG_SHAPES, _LOG_NOISES), strict=True)
-        ]
-    )
+    row = _place(np.log(shape), _LOG_SHAPES)
+    column = _place(np.log(noise / _deviation(shape, spread)), _LOG_NOISES)
     root = np.zeros((*shape.shape, 4, 4))
-    for value in np.unique(spread).tolist():
+    for value in values:
         some = spread == value
-        entries = np.transpose(read_splines(_tables(value), places[:, some]))
+        entries = _tables(value)(row[some], column[some]).T
         size = 4 if value else 3
         found = np.zeros((len(entries), 4, 4))
-        found[:, *np.tril_indices(size)] = entries[:, size:]
+        found[:, *_LOWER[size]] = entries[:, size:]
         found[:, :size] *= np.exp(entries[:, :size, None])
         root[some] = found
     root *= _sizes(shape, noise, spread)[..., None]
-    start, by_shape, stretch, by_spread = np.moveaxis(root, -2, 0)
-    root = np.stack([by_shape, stretch + shape[..., None] * start, start, by_spread], axis=-2)
+    root[..., 2, :] += shape[..., None] * root[..., 0, :]  # the log mean: a stretch and a shift
+    root = root.take([1, 2, 0, 3], axis=-2)
     return root @ root.swapaxes(-1, -2)
+
+
+def _place(log: np.ndarray, knots: np.ndarray) -> np.ndarray:
+    """The fractional row or column of a table, whose knots are evenly spaced in asinh(log/2)."""
+    first, second = math.asinh(knots[0] / 2), math.asinh(knots[1] / 2)
+    return (np.arcsinh(log / 2) - first) / (second - first)
 
 
 def _deviation(shape: Values, spread: Values) -> Values:
@@ -150,7 +157,7 @@ def _sizes(shape: Values, noise: Values, spread: Values) -> np.ndarray:
 
 @lru_cache(maxsize=64)
 @np.errstate(all="ignore")
-def _tables(spread: float) -> list[np.ndarray]:
+def _tables(spread: float) -> Splines:
     """Splines of the scores' deviations, and of a square root of their correlation matrix.
 
     The scores are for the start, the log shape, a stretch about the mean, which is the log mean
@@ -165,7 +172,7 @@ def _tables(spread: float) -> list[np.ndarray]:
     correlation = found / deviations[..., None] / deviations[..., None, :]
     root = np.linalg.cholesky(correlation + 1e-9 * np.eye(size))[..., *np.tril_indices(size)]
     logs = np.log(deviations / _sizes(shape, noise, spread)[..., :size])
-    return as_splines(np.moveaxis(np.dstack([logs, root]), -1, 0))
+    return Splines(np.moveaxis(np.dstack([logs, root]), -1, 0))
 
 
 def _binned(k: float, noises: np.ndarray, spread: float | None) -> np.ndarray:

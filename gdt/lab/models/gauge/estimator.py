@@ -7,18 +7,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gdt.lab.models import quasi_newton
 from gdt.lab.models.gamma import multistart
 from gdt.lab.models.gamma.estimator import GammaEstimator
 from gdt.lab.models.gauge.levels import Levels
-from gdt.lab.models.maximum import Maximum, maximise
+from gdt.lab.models.maximum import Maximum
 from gdt.special import Values
 
 if TYPE_CHECKING:
     from gdt.lab.models.gauge.noise import NoisyGammaProcess
 
+_TOLERANCE = 1e-7  # in the log-likelihood; the filter's own error is larger
+_PROFILE_TOLERANCE = 1e-5
+
 
 class NoisyEstimator(GammaEstimator):
-    """Its searches ask for thousands of values, and so see the `coarse` likelihood."""
+    """Its likelihood is slow, so its searches see the `coarse` one, and ask only for slopes."""
 
     model: NoisyGammaProcess
     accuracy = 5e-4
@@ -27,15 +31,40 @@ class NoisyEstimator(GammaEstimator):
         super().__init__(model.unchecked(coarse=True))
         self.relative_cost = 400 if model.units_differ else 60
 
-    def search(self, loglik: Any, start: np.ndarray, tolerance: float) -> Maximum:
-        # A rough search needs only the value, which levels off as α runs away under the noise.
-        plateau = 2e-3 if self.model.noise and tolerance > 1e-9 else 0.0
-        return maximise(loglik, start, max(tolerance, 1e-7), iterations=40, plateau=plateau)
+    def objective(self, models: Any, data: Levels) -> Values:
+        return models.log_likelihood(data, linearised=True)
+
+    def search(
+        self, loglik: Any, start: np.ndarray, tolerance: float, axes: np.ndarray | None = None
+    ) -> Maximum:
+        slopes = quasi_newton.by_differences(loglik)
+        if tolerance < 1e-9:
+            return quasi_newton.maximise(slopes, start, _TOLERANCE, axes=axes)
+        # A profile needs only the value, which levels off as α runs away under the noise.
+        plateau = 2e-3 if self.model.noise else 0.0
+        return quasi_newton.maximise(slopes, start, _PROFILE_TOLERANCE, plateau, axes)
 
     @np.errstate(all="ignore")
+    def maximise_from(self, data: Levels, start: np.ndarray) -> Maximum:
+        def running_away(points: np.ndarray, gradient: np.ndarray) -> np.ndarray:
+            """Past its cap, α gains nothing, and the filter needs the most cells."""
+            rising = gradient[:, 0] > 0
+            return rising & multistart.past_the_cap(self.model.at(points), data.sample)
+
+        slopes = quasi_newton.by_differences(self._of_points(data))
+        best = quasi_newton.maximise(slopes, start, _TOLERANCE, astray=running_away)
+        return multistart.with_alpha_capped(self, best, data)
+
     def estimate(self, data: Levels) -> np.ndarray:
         start = [scale.place(data.guess[name]) for name, scale in self.model.scales.items()]
-        best = self.multistart(data, np.column_stack(start))
+        return self._estimate_from(data, np.column_stack(start))
+
+    def estimate_near(self, data: Levels) -> np.ndarray:
+        return self._estimate_from(data, np.tile(self.model.point(), (len(data), 1)))
+
+    @np.errstate(all="ignore")
+    def _estimate_from(self, data: Levels, start: np.ndarray) -> np.ndarray:
+        best = self.multistart(data, start)
         points = self._in_range(best.maximum, data.sample)
         if self.model.step and not self.model.noise:  # rounding may explain all the scatter
             points[multistart.widest(self.model.at(points), data.sample) < self.model.step / 5] = (
@@ -66,7 +95,8 @@ class NoisyEstimator(GammaEstimator):
         jacobian = (
             self.model.jacobian()
         )  # the observed information allows for repeats, limits and all
-        (found,) = self.maximise_from(data, self.model.point()[None]).covariance
+        slopes = quasi_newton.by_differences(self._of_points(data))
+        found = quasi_newton.covariance(slopes, self.model.point())
         if np.isnan(found).any() or found[0, 0] > 4:  # α is at or near its cap
             known = replace(self.model, noise_unit=None, rough=True)
             size, found = len(known.scales), np.diag(np.full(jacobian.size, 0.01))

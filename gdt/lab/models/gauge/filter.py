@@ -1,10 +1,11 @@
 """The likelihood of readings that only place the true level: a filter on a lattice of levels.
 
-Noise, rounding and limits such as "<0.05" differ in one function, `_chance`, which is how likely
-a reading is at each level. The level's distribution is held as masses in a window of cells about
-each reading, and a gamma increment moves them on to the next window. Masses, unlike densities,
-stay finite for shapes below 1. The error goes as the square of a cell's width, so the filter also
-runs on cells twice as wide, and extrapolates.
+The level's distribution is held as masses in a window of cells about each reading, and a gamma
+increment moves them on to the next window. The error goes as the square of a cell's width, so the
+filter also runs on cells twice as wide, and extrapolates.
+
+A pass back from the last reading then gives the derivative in every interval's shape and mean at
+once, for about the work of two more likelihoods. This is the forward-backward algorithm.
 """
 
 from __future__ import annotations
@@ -14,208 +15,197 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import gammainc, gammaincc, ndtr
+from scipy.special import gammainc, ndtr
 
-from gdt.lab.models.special import log_gamma_density, normal_pdf
-from gdt.special import Values
+from gdt.lab.models.gauge.lattice import EXTRAPOLATION, Paths, Windows
 
-_CHUNK = 512  # paths at a time, which bounds the memory
-_MOST_CELLS = 1000  # in a window; only a wild step of a search asks for more
-_NEAR = 9  # cells from 0, within which the density is too rough to interpolate
+_CELLS_AT_ONCE = 2**16  # over all readings and paths, which bounds the memory
+_FEWEST_AT_ONCE = 8  # paths; with fewer, the loop over the readings would take most of the time
+_RIPPLE = 1e-3  # see `_by_gauge`
 _TINY = 1e-300
 
 
-class Paths(NamedTuple):
-    """A row for each path. Columns are its readings, from time 0, or its intervals."""
+class Scores(NamedTuple):
+    """Each path's log-likelihood, and its derivatives in the logarithms of what it depends on."""
 
-    shape: np.ndarray
-    rate: np.ndarray  # one column may stand for all the intervals
+    loglik: np.ndarray
+    shape: np.ndarray  # paths × intervals, each at a fixed mean
+    mean: np.ndarray  # paths × intervals
     noise: np.ndarray
-    reach: np.ndarray  # how far the level may be from a reading, in deviations of the noise
-    step: np.ndarray  # of the gauge's rounding, or 0
-    width: np.ndarray  # of a cell
-    floor: np.ndarray  # the lowest possible level
-    value: np.ndarray
-    side: np.ndarray  # −1 or 1 where the reading was only below or above the value
-    repeats: np.ndarray  # how many readings the value is the mean of; 0 for none
-
-    def take(self, rows: Values) -> Paths:
-        """Some of the paths."""
-        return Paths(*(column[rows] for column in self))
-
-
-class Step(NamedTuple):
-    """One reading of the paths that have it. The lists are for the narrow and the wide cells."""
-
-    rows: np.ndarray
-    edges: np.ndarray
-    moves: np.ndarray  # (rows, narrow cells, narrow cells before)
-    predicted: list[np.ndarray]
-    chance: list[np.ndarray]
-    under: Values  # the predicted mass under the window, if it was asked for
-
-
-def cell_width(noise: Values, shape: Values, rate: Values) -> Values:
-    """A cell that is narrow beside the noise and, within reason, beside an increment's scatter.
-
-    Below a shape of 1 the extrapolation leaves more of the error, so cells are narrower still.
-    """
-    scale = np.hypot(np.sqrt(1 + shape) / rate, noise / 10)
-    return 1 / np.hypot((3.5 + 2 / (1 + shape**2)) / noise, 2.5 / scale)
+    width: np.ndarray  # nearly 0, but a search that ignored it would climb another function
 
 
 def log_likelihood(paths: Paths) -> np.ndarray:
     """That of each path's readings after the first, or of all if its start is exact."""
-    logs = np.zeros((2, len(paths.rate)))
-    # Paths go together if their windows are of a size, since all get the largest.
-    sizes = (2 * paths.reach * paths.noise + paths.step) / paths.width
-    order = np.argsort(np.round(np.log(sizes[:, 0]) * 4), kind="stable")
-    for chunk in np.array_split(order, 1 + order.size // _CHUNK) if order.size else ():
-        for step in _walk(paths.take(chunk)):
-            totals = [(p * c).sum(axis=1) for p, c in zip(step.predicted, step.chance, strict=True)]
-            logs[:, chunk[step.rows]] += np.log(np.maximum(totals, _TINY))
-    return logs[0] + (logs[0] - logs[1]) / 3
+    batch, paths = paths.batch, paths.flat()
+    found = np.zeros(len(paths.rate))
+    for rows, windows in _chunks(paths):
+        for weight, each in zip(EXTRAPOLATION, _passes(windows, slopes=False), strict=True):
+            found[rows] += weight * each.loglik
+    return found.reshape(batch)
+
+
+def linearised(paths: Paths) -> np.ndarray:
+    """The same to first order about the paths at the start of the first axis, for their work.
+
+    Along that axis only the shapes, the rates, the noise and the width may change.
+    """
+    batch = paths.batch
+    centre = Paths(*(x[0] if x.ndim > len(batch) else x for x in paths))
+    found = Scores(*(x.reshape(*batch[1:], -1) for x in scores(centre.flat())))
+    pairs = zip(paths[:4], centre, strict=False)
+    shape, rate, noise, width = (np.log((x + _TINY) / (y + _TINY)) for x, y in pairs)
+    by_gauge = found.noise * noise + found.width * width
+    by_process = found.shape * shape + found.mean * (shape - rate)
+    return (found.loglik + by_gauge)[..., 0] + by_process.sum(axis=-1)
+
+
+def scores(paths: Paths) -> Scores:
+    """The log-likelihood of flat paths, with its derivatives."""
+    count, intervals = paths.shape.shape
+    found = Scores(np.zeros(count), *np.zeros((2, count, intervals)), *np.zeros((2, count)))
+    for rows, windows in _chunks(paths):
+        passes = _passes(windows, slopes=True)
+        slopes = windows.rounded_chance_slopes() if windows.rounded else (None, None)
+        for weight, each, slope in zip(EXTRAPOLATION, passes, slopes, strict=True):
+            later, moved = each.backward()
+            whole, *changes = np.einsum("ljra,jra->lrj", moved, each.filtered[:-1])
+            by_shape, by_mean = changes / np.maximum(whole, _TINY)
+            by_noise, by_width = _by_gauge(windows, each, later, slope, by_mean.sum(axis=1))
+            found.loglik[rows] += weight * each.loglik
+            found.shape[rows, : whole.shape[1]] += weight * by_shape
+            found.mean[rows, : whole.shape[1]] += weight * by_mean
+            found.noise[rows] += weight * by_noise
+            found.width[rows] += weight * by_width
+    return found
 
 
 def probabilities(paths: Paths) -> np.ndarray:
     """The chance of a smaller reading, given the earlier ones: uniform, if the model holds."""
     found = np.full(paths.shape.shape, np.nan)
-    for j, step in enumerate(_walk(paths, with_under=True)):
-        live, middle = paths.take(step.rows), _middles(step.edges)
-        lower = ndtr((live.value[:, [j + 1]] - middle) / _noise(live, j + 1))
-        found[step.rows, j] = step.under + (step.predicted[0] * lower).sum(axis=1)
+    for rows, windows in _chunks(paths):
+        narrow = next(_passes(windows, slopes=False))
+        distance = np.maximum(windows.first[1:] * windows.width - windows.middles(1)[:-1], 0)
+        under = narrow.filtered[:-1] * gammainc(windows.shape, windows.rate * distance)
+        inside = narrow.predicted[1:] * ndtr(windows.errors(1)[1:])
+        chance = np.where(windows.there[1:], under + inside, np.nan).sum(axis=-1)
+        found[rows, : len(chance)] = chance.T
     return found
 
 
 def true_levels(paths: Paths) -> np.ndarray:
     """The mean of the true level at each reading, given all the readings."""
-    found, later = np.full(paths.value.shape, np.nan), None
-    steps = list(_walk(paths))
-    for j, step in reversed(list(enumerate(steps))):
-        evidence = step.chance[0].copy()
-        if later is not None:
-            evidence[np.isin(step.rows, steps[j + 1].rows)] *= later
-        mass, middle = step.predicted[0] * evidence, _middles(step.edges)
-        found[step.rows, j + 1] = (_scaled(mass) * middle).sum(axis=1)
-        later = _scaled(np.einsum("rba,rb->ra", step.moves, evidence) + _TINY)
-    _, edges, (mass, _) = _start(paths)
-    found[:, 0] = (_scaled(mass * later) * _middles(edges)).sum(axis=1) * (paths.repeats[:, 0] > 0)
+    found = np.full(paths.value.shape, np.nan)
+    for rows, windows in _chunks(paths):
+        narrow = next(_passes(windows, slopes=False))
+        smoothed = _scaled(narrow.filtered * (narrow.backward()[0] + _TINY))
+        mean = np.where(windows.there, smoothed * windows.middles(1), np.nan).sum(axis=-1)
+        found[rows, : len(mean)] = mean.T
+    found[paths.repeats[:, 0] == 0, 0] = 0
     return found
 
 
-def _start(paths: Paths) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
-    """The first window and its masses. Nothing but a reading tells where a unit starts."""
-    first, edges = _window(paths, 0)
-    masses, exact = [], paths.repeats[:, :1] == 0
-    for stride, chance in zip((1, 2), _chance(paths, 0, edges), strict=True):
-        beside = np.abs(_middles(edges[:, ::stride])) < stride * paths.width  # the two cells at 0
-        masses.append(_scaled(np.where(exact, beside, chance)))
-    return first, edges, masses
+def _chunks(paths: Paths) -> Iterator[tuple[np.ndarray, Windows]]:
+    """Paths go together if their windows are of a size, since all get the largest."""
+    sizes, lengths = paths.window_sizes, paths.lengths
+    order = np.lexsort((-lengths, -np.round(np.log(sizes) * 4)))
+    while order.size:
+        count = int(_CELLS_AT_ONCE / (sizes[order[0]] * (lengths[order[0]] + 1)))
+        rows, order = np.split(order, [max(count, _FEWEST_AT_ONCE)])
+        rows = rows[np.argsort(-lengths[rows], kind="stable")]
+        yield rows, Windows(paths.take(rows))
 
 
-def _walk(paths: Paths, with_under: bool = False) -> Iterator[Step]:
-    rows = np.arange(len(paths.rate))
-    first, edges, masses = _start(paths)
-    for j in range(1, paths.value.shape[1]):
-        if not (going := paths.repeats[:, j] > 0).all():
-            if not going.any():
-                return
-            paths, rows, first, edges = paths.take(going), rows[going], first[going], edges[going]
-            masses = [mass[going] for mass in masses]
-        shape, before, sources = paths.shape[:, [j - 1]], first, edges
-        rate = paths.rate[:, [min(j, paths.rate.shape[1]) - 1]]
-        first, edges = _window(paths, j)
-        old, new = masses[0].shape[1], edges.shape[1] - 1
-        some, which = _distinct(np.hstack([shape, rate, paths.width, first - before]))
-        cells = (first - before)[some] + np.arange(-old - 1, new + 2)
-        kernels = [x[which] for x in _kernels(shape[some], cells, (rate * paths.width)[some])]
-        moves = [
-            sliding_window_view(kernel[:, ::-1].copy(), mass.shape[1], axis=1)[:, ::-1]
-            for kernel, mass in zip(kernels, masses, strict=True)
-        ]
-        predicted = [np.einsum("rba,ra->rb", *pair) for pair in zip(moves, masses, strict=True)]
-        if (over := paths.side[:, j] > 0).any():  # all that is past the window is past the limit
-            for stride, mass, onward in zip((1, 2), masses, predicted, strict=True):
-                beyond = gammaincc(shape, rate * _distances(sources[:, ::stride], edges[:, -1:]))
-                onward[over, -1] += (mass * beyond).sum(axis=1)[over]
-        under = with_under and gammainc(shape, rate * _distances(sources, edges[:, :1])) * masses[0]
-        chance = _chance(paths, j, edges)
-        yield Step(rows, edges, moves[0], predicted, chance, with_under and np.sum(under, axis=1))
-        masses = [_scaled(p * c) for p, c in zip(predicted, chance, strict=True)]
+def _passes(windows: Windows, slopes: bool) -> Iterator[_Pass]:
+    """The forward pass on the narrow cells, and then on the wide ones."""
+    for stride, kernel, chance in zip(
+        (1, 2), windows.kernels(slopes), windows.chances(), strict=True
+    ):
+        yield _Pass(windows, stride, kernel, chance, windows.overshoots(stride, slopes))
 
 
-def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where each distinct row first stands, and which of those each row is."""
-    keys = np.ascontiguousarray(rows).view(f"V{rows.itemsize * rows.shape[1]}").ravel()
-    return np.unique(keys, return_index=True, return_inverse=True)[1:]
+class _Pass:
+    """The masses `predicted` before each reading, and `filtered` by it, on cells of one width."""
+
+    def __init__(
+        self,
+        windows: Windows,
+        stride: int,
+        kernel: np.ndarray,
+        chance: np.ndarray,
+        overshoots: np.ndarray | None,
+    ) -> None:
+        self.stride, self.chance, self.overshoots = stride, chance, overshoots
+        # Entry (b, a) is the move to cell b, from cell a counted back from the last.
+        self.moves = sliding_window_view(kernel, chance.shape[-1], axis=-1)
+        sizes, live = (windows.sizes // stride).tolist(), windows.there.sum(axis=(1, 2)).tolist()
+        self.steps = list(zip(range(len(sizes)), live[1:], sizes, sizes[1:], strict=False))
+        self.predicted, self.filtered = np.zeros((2, *chance.shape))
+
+        # Nothing but a reading tells where a unit starts. An exact start is in the two cells at 0.
+        beside_0 = np.abs(windows.first[0] / stride + np.arange(sizes[0]) + 0.5) < 1
+        self.predicted[0, :, : sizes[0]] = 1
+        start = np.where(windows.exact_start, beside_0, chance[0, :, : sizes[0]])
+        self.filtered[0, :, : sizes[0]] = _scaled(start)
+        self.loglik = np.log(self._forward()).sum(axis=0)
+
+    def _forward(self) -> np.ndarray:
+        """Fill in the masses, and return the chance of each reading given the earlier ones."""
+        totals = np.ones(self.chance.shape[:2])
+        for j, n, old, new in self.steps:
+            mass, predicted = self.filtered[j, :n, :old], self.predicted[j + 1, :n, :new]
+            moves = self.moves[0, j, :n, :new, -old:]
+            np.einsum("rba,ra->rb", moves, mass[:, ::-1].copy(), out=predicted)
+            if self.overshoots is not None:
+                predicted[:, -1] += (mass * self.overshoots[0, j, :n, :old]).sum(axis=1)
+            joint = predicted * self.chance[j + 1, :n, :new]
+            totals[j + 1, :n] = total = np.maximum(joint.sum(axis=1), _TINY)
+            np.divide(joint, total[:, None], out=self.filtered[j + 1, :n, :new])
+        return totals
+
+    def backward(self) -> tuple[np.ndarray, np.ndarray]:
+        """From each cell, the chance of the later readings, up to a factor for each window.
+
+        The second array has that before each interval, for each layer of the kernel.
+        """
+        later = np.ones(self.chance.shape)
+        moved = np.zeros((len(self.moves), *later[1:].shape))
+        for j, n, old, new in reversed(self.steps):
+            evidence = self.chance[j + 1, :n, :new] * later[j + 1, :n, :new]
+            back = np.einsum("lrab,rb->lra", self.moves[:, j, :n, -old:, :new], evidence)[..., ::-1]
+            if self.overshoots is not None:
+                back = back + self.overshoots[:, j, :n, :old] * evidence[:, -1:]
+            moved[:, j, :n, :old], later[j, :n, :old] = back, _scaled(back[0])
+        return later, moved
+
+
+def _by_gauge(
+    windows: Windows, each: _Pass, later: np.ndarray, slope: np.ndarray | None, by_mean: np.ndarray
+) -> tuple[np.ndarray, np.ndarray | float]:
+    """The derivatives in the log noise and the log width. `slope` is for rounded readings."""
+    read = windows.there[..., 0].copy()
+    read[0] = ~windows.exact_start[:, 0]
+    if slope is not None:  # the cells of a rounding gauge stay as they are
+        weights = each.predicted * later
+        by_noise = _dot(weights, slope) / np.maximum(_dot(weights, each.chance), _TINY)
+        by_noise[0] -= _dot(each.predicted, slope)[0] / _dot(each.predicted, each.chance)[0]
+        return np.where(read, by_noise, 0).sum(axis=0), 0.0
+    smoothed, z = _scaled(each.filtered * later), windows.errors(each.stride)
+    # The mean of z² under the noise alone is 1, but for the tails that the window cuts off.
+    shift = (smoothed - _scaled(each.chance)) * z
+    by_noise = np.where(read, _dot(shift, z), 0).sum(axis=0)
+    by_value = np.where(read, shift.sum(axis=-1) * (windows.value / windows.noise)[..., 0], 0)
+    by_width = by_value.sum(axis=0) - by_noise - by_mean - read[1:].sum(axis=0)
+    # As the width changes, cells pass through a window's ends. If those hold any mass, the
+    # likelihood ripples, and its slope in the width says nothing of its trend.
+    last = smoothed[np.arange(len(read)), :, windows.sizes // each.stride - 1]
+    ripple = ((smoothed[..., 0] + last) * np.abs(windows.first[..., 0])).max(axis=0)
+    return by_noise, np.where(ripple < _RIPPLE, by_width, 0)
+
+
+def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.einsum("...c,...c->...", a, b)
 
 
 def _scaled(masses: np.ndarray) -> np.ndarray:
-    return masses / np.maximum(masses.sum(axis=1, keepdims=True), _TINY)
-
-
-def _middles(edges: np.ndarray) -> np.ndarray:
-    return (edges[:, 1:] + edges[:, :-1]) / 2
-
-
-def _distances(edges: np.ndarray, level: np.ndarray) -> np.ndarray:
-    return np.maximum(level - _middles(edges), 0)
-
-
-def _noise(paths: Paths, j: int) -> np.ndarray:
-    return np.maximum(paths.noise, 1e-9 * paths.width) / np.maximum(paths.repeats[:, [j]], 1) ** 0.5
-
-
-def _window(paths: Paths, j: int) -> tuple[np.ndarray, np.ndarray]:
-    """The number on the lattice of the window's first cell, which is even, and the cells' edges."""
-    value, reach = paths.value[:, [j]], paths.reach * _noise(paths, j) + paths.step / 2
-    low = np.where(paths.side[:, [j]] < 0, paths.floor, value) - reach
-    first = 2 * np.floor(low / (2 * paths.width) + 1e-6)
-    needed = np.nan_to_num((value + reach) / paths.width - first).max()
-    size = 2 * int(np.clip(np.ceil(needed / 2 - 1e-6), 1, _MOST_CELLS // 2))
-    return first, first * paths.width + np.arange(size + 1) * paths.width
-
-
-def _chance(paths: Paths, j: int, edges: np.ndarray) -> list[np.ndarray]:
-    """The density of a reading, or the probability of a limit, from each narrow and wide cell."""
-    value, side, noise = paths.value[:, [j]], paths.side[:, [j]], _noise(paths, j)
-    if not paths.step.any():
-        middles = _middles(edges), edges[:, 1::2]
-        return [normal_pdf((value - middle) / noise) / noise for middle in middles]
-
-    def under(level: np.ndarray) -> np.ndarray:
-        """The chance of a reading under this level, averaged over each cell."""
-        z = (level - edges) / noise
-        integral = noise * (normal_pdf(z) - np.abs(z) * ndtr(-np.abs(z)))
-        inside = np.clip(level - edges[:, :-1], 0, paths.width)
-        return (inside + integral[:, :-1] - integral[:, 1:]) / paths.width
-
-    half = np.where(side == 0, paths.step / 2, 0)
-    upper = np.where(side > 0, 1.0, under(value + half))
-    lower = np.where(side < 0, under(paths.floor) if j == 0 else 0.0, under(value - half))
-    narrow = np.maximum(upper - lower, 0) / np.where(side == 0, paths.step, 1)
-    return [narrow, (narrow[:, ::2] + narrow[:, 1::2]) / 2]
-
-
-def _kernels(shape: Values, cells: Values, width: Values) -> list[np.ndarray]:
-    """The chance that Gamma(shape, 1) takes a level from anywhere in a cell to so many further.
-
-    That is the density's mean under a hat. There is none for the last two `cells` at each end.
-    """
-    z = np.maximum(cells * width, _TINY)
-    scaled = np.exp(log_gamma_density(shape, np.log(z / shape)))  # z × its density
-    density = np.where(cells > 0, scaled / np.maximum(cells, 1), 0)
-    bend = np.diff(density, 2)
-    narrow = density[:, 2:-2] + bend[:, 1:-1] / 12 - np.diff(bend, 2) / 240
-    # Near 0, or if the cells are coarse, take second differences of E(z − Z)₊ instead. Its
-    # straight part, past the mean, is left out and gives a corner.
-    coarse = width > 0.6 * np.sqrt(1 + shape)
-    needed = (cells > 0) & ((cells <= _NEAR) | coarse)
-    k, x, integral = np.broadcast_to(shape, z.shape)[needed], z[needed], np.zeros(z.shape)
-    tail, low = np.empty(x.shape), x < k
-    tail[low], tail[~low] = gammainc(k[low], x[low]), gammaincc(k[~low], x[~low])
-    integral[needed] = scaled[needed] - np.abs(x - k) * tail
-    corner = np.maximum(1 - np.abs(cells[:, 2:-2] - shape / width), 0)
-    exact = np.diff(integral[:, 1:-1], 2) / width + corner
-    narrow = np.maximum(np.where((cells[:, 2:-2] < _NEAR) | coarse, exact, narrow), 0)
-    return [narrow, (narrow[:, :-2:2] + narrow[:, 2::2]) / 2 + narrow[:, 1:-1:2]]
+    return masses / np.maximum(masses.sum(axis=-1, keepdims=True), _TINY)

@@ -11,6 +11,7 @@ from scipy.special import log_ndtr
 from gdt.lab.models.gamma import spread
 from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.gauge import destructive, filter, random_effects
+from gdt.lab.models.gauge.lattice import Paths, cell_width
 from gdt.lab.models.gauge.levels import Levels
 from gdt.lab.models.sample import Sample
 from gdt.special import Values
@@ -44,15 +45,20 @@ class FilteredGammaProcess(ExtendedGammaProcess):
         return np.hypot(self.noise_sd, (self.step or 0) / np.sqrt(12))
 
     @np.errstate(all="ignore")
-    def log_likelihood(self, data: Levels) -> Values:
+    def log_likelihood(self, data: Levels, linearised: bool = False) -> Values:
+        """If `linearised`, only the models at the start of a batch's first axis go to the filter.
+
+        The others must be close to them, and get what the filter's derivatives predict.
+        """
         if data.sample.destructive:
             (under, density), side = destructive.of_readings(self, data.sample), data.side[:, 1]
             chance = np.where(side == 0, density, np.where(side < 0, under, 1 - under))
             total = np.log(np.maximum(chance, 1e-300)).sum(axis=-1)
         else:
             factors, log_weights = self._unit_factors(data)
-            paths, shape = self._paths(data, factors)
-            logs = filter.log_likelihood(paths).reshape(shape)
+            paths = self._paths(data, factors)
+            linearised = linearised and self.start is None  # the filter has no derivative in it
+            logs = filter.linearised(paths) if linearised else filter.log_likelihood(paths)
             total = np.logaddexp.reduce(logs + log_weights, axis=-1).sum(axis=-1)
         variance = self.noise_sd**2 + (self.step or 0) ** 2 / 12
         if self.noise is not None and data.sample.unaged.size:
@@ -94,8 +100,8 @@ class FilteredGammaProcess(ExtendedGammaProcess):
             law = law.given_limit(*more, blur * rate**2, side)
         return law.rule(3 if self.coarse and not side.any() else 7, delta)
 
-    def _paths(self, data: Levels, factors: Values) -> tuple[filter.Paths, tuple[int, ...]]:
-        """A path for each model, run, unit and value of W; and the sizes of those axes."""
+    def _paths(self, data: Levels, factors: Values) -> Paths:
+        """A path for each model, run, unit and value of W."""
 
         def lifted(value: Values) -> Values:
             return np.asarray(value)[..., None, None]
@@ -112,37 +118,35 @@ class FilteredGammaProcess(ExtendedGammaProcess):
             noise = np.maximum(noise, 1e-9 * np.abs(data.value).max())
             least = np.where(data.repeats[:, None, 1:] > 0, shape, np.inf).min(-1, keepdims=True)
             sharpest = noise / np.sqrt(data.repeats.max())
-            width = filter.cell_width(sharpest, least, rate.max(axis=-1, keepdims=True))
+            width = cell_width(sharpest, least, rate.max(axis=-1, keepdims=True))
         width = width if self.coarse else width / 2
-        columns = [
-            shape,
-            rate,
-            noise,
-            data.reach[:, None, None, None],
-            lifted(step),
-            width,
-            floor,
-            data.value[:, :, None] - lifted(self.head_start(sample)) * later,
-        ]
-        columns += [data.side[:, None], data.repeats[:, None]]
-        sizes = np.broadcast_shapes(*(column.shape[:-1] for column in columns))
-        rows = (np.broadcast_to(x, (*sizes, x.shape[-1])).reshape(-1, x.shape[-1]) for x in columns)
-        return filter.Paths(*rows), sizes
+        return Paths(
+            shape=shape,
+            rate=rate,
+            noise=noise,
+            width=width,
+            reach=data.reach[:, None, None, None],
+            step=lifted(step),
+            floor=floor,
+            value=data.value[:, :, None] - lifted(self.head_start(sample)) * later,
+            side=data.side[:, None],
+            repeats=data.repeats[:, None],
+        )
 
     def _fixed_width(self, data: Levels) -> np.ndarray:
         """The step times a power of 2, for each run."""
         assert self.step is not None
         guess = data.guess
         blur = np.hypot(guess["noise"] / np.sqrt(data.repeats.max()), self.step / 1.5)
-        wanted = filter.cell_width(blur, guess["least"], guess["rate"])
+        wanted = cell_width(blur, guess["least"], guess["rate"])
         under = (data.value - data.sample.floor.reshape(-1, 1)) * (data.side < 0)
         wanted = np.fmax(wanted, under.max(axis=(1, 2)) / _MOST_CELLS)
         return self.step * 2 ** np.round(np.log2(np.fmax(wanted / self.step, 1 / 32)))
 
-    def _likeliest(self, data: Levels) -> filter.Paths:
+    def _likeliest(self, data: Levels) -> Paths:
         """The paths with each unit's likeliest W."""
         factors = self._unit_factors(data)[0]
-        return self._paths(data, factors[..., [factors.shape[-1] // 2]])[0]
+        return self._paths(data, factors[..., [factors.shape[-1] // 2]]).flat()
 
     @np.errstate(all="ignore")
     def probabilities(self, data: Levels) -> np.ndarray:

@@ -68,17 +68,17 @@ class NoisyGammaProcess(FilteredGammaProcess):
             return plain.information_if_alike(schedule)
         shape, derivatives = self.shapes_and_derivatives(rows := schedule.singly())
         noise = self.rates(rows) * np.maximum(self.error_sd, 1e-100 / self.rate)  # it is squared
-        found = noise_information.matrix(shape, derivatives, noise)
-        if self.units_differ:  # average over the units' rates
-            factors, weights = spread.typical_factors(self.unit_spread)
-            pairs = zip(np.moveaxis(factors, -1, 0), weights, strict=True)
-            change = sum(
-                w * noise_information.matrix(shape, derivatives, noise * x) for x, w in pairs
-            )
-            change = change - found
-        if not self.rough and shape.ndim == 1:
-            found = noise_information.checked(shape, derivatives, noise)
-        return found + change if self.units_differ else found
+        checked = not self.rough and shape.ndim == 1
+        alike = noise_information.checked if checked else noise_information.matrix
+        if not self.units_differ:
+            return alike(shape, derivatives, noise)
+        factors, weights = spread.typical_factors(self.unit_spread)  # average over the units' rates
+        noises = np.moveaxis((noise + 0 * shape)[..., None] * factors, -1, 0)
+        found = np.einsum("w,w...", weights, noise_information.matrix(shape, derivatives, noises))
+        if checked:
+            found += alike(shape, derivatives, noise)
+            found -= noise_information.matrix(shape, derivatives, noise)
+        return found
 
     def _in_logs(self, schedule: Schedule) -> np.ndarray:
         if not (schedule.destructive and self.noise):
@@ -92,6 +92,10 @@ class _NoisyRules(GammaDesignRules):
     @property
     def stationary(self) -> bool:
         return False  # neighbouring increments share a reading's error
+
+    @property
+    def information_is_approximate(self) -> bool:
+        return bool(self.model.noise)
 
     def approximate(self) -> NoisyGammaProcess:
         return replace(self.model, rough=True)

@@ -22,20 +22,21 @@ from scipy.special import gammainc
 from gdt.incomplete_gamma import tail_moments
 from gdt.lab.models.gamma import curve
 from gdt.lab.models.gauge import noise_scores
-from gdt.lab.models.special import as_splines, read_splines
+from gdt.lab.models.gauge.splines import Splines
 from gdt.special import Values, q
 
 SHAPES, RATIOS = 0.1, 10.0  # the least shape, and the most noise in an increment's deviations
 _LOG_SHAPES, _LOG_NOISES = np.linspace(-7, 3, 14), np.linspace(-16, 1, 30)
+_LEAST_RATIO, _MOST_RATIO = np.exp(2 * _LOG_NOISES[[0, -1]])  # of the variances, in that table
 _MOST_SIMULATED = 300  # inspections
 
 
 def checked(shape: np.ndarray, derivatives: curve.Derivatives, noises: Values) -> np.ndarray:
     """`matrix` for one schedule where it is known to be good, and else simulated scores."""
     least, noise = shape.min(), np.max(noises)
-    normal = least > 99 or (
-        least > 0.5 and np.min(noises) > 6 * np.sqrt(least)
-    )  # the noise makes it so
+    # Increments are as good as normal if they are large, or are seen through much noise. That must
+    # be more where they are small, since the readings then repeat one level, and average it.
+    normal = least > 99 or np.min(noises) > 6 * np.sqrt(least if least > 0.5 else shape.size)
     slight = noise < 0.03 * np.sqrt(least) and gammainc(least, 3 * noise) < 0.02
     if normal or slight or shape.size > _MOST_SIMULATED:
         return matrix(shape, derivatives, noises)
@@ -46,26 +47,28 @@ def checked(shape: np.ndarray, derivatives: curve.Derivatives, noises: Values) -
 def matrix(shape: Values, derivatives: curve.Derivatives, noise: Values) -> np.ndarray:
     """One unit's information in (log α, γ, ...); the last axis of `shape` is its intervals.
 
-    The noise is in units of each interval's 1/rate.
+    The noise is in units of each interval's 1/rate. It may have more axes than `shape`.
     """
-    shape, variance = np.broadcast_arrays(shape, np.square(noise))
-    size = variance[..., :1] / variance  # the filters work in the first interval's units
-    variance = variance[..., :1] + 0 * size
-    before, after, sharing = _both_ways(shape * size, variance)
-    quiet = _quiet(shape, np.sqrt((before + after) / size))
-    near, far, _ = _both_ways(shape * size * quiet, variance)
-    normal, unshared = _normal(shape, (before + after) / size), (near + far) / size
-    rest = tuple(sharing * normal + sharing**0.5 * (_one_increment(shape, unshared) - normal))
-    result = curve.summed(np.ones(shape.shape[-1]), rest, derivatives)
+    variance = np.square(noise)
+    step = shape / variance  # each increment's variance, over that of the noise
+    steps = _from_both_ends(step)
+    carried = _carried(steps)
+    around = variance * _both_sides(1 - carried)
+    sharing = 1 + _both_sides(_shared(steps, carried)) / step
+    quiet = _from_both_ends(step * _quiet(shape, np.sqrt(around)))
+    alone = _one_increment(shape, variance * _both_sides(1 - _carried(quiet)))
+    root = np.sqrt(sharing)
+    rest = root * alone + _normal((sharing - root) * _seen(shape, around))
+    result = curve.summed(np.ones(shape.shape[-1]), tuple(rest), derivatives)
 
     # The mean's derivatives, whitened as a Kalman filter whitens the readings.
-    mean = shape * np.sqrt(size)
-    slopes = np.stack(np.broadcast_arrays(mean, *(mean * v for _, v in derivatives)), axis=-1)
-    total = shape * size + before + variance
-    carried = variance / total
-    for j in range(1, shape.shape[-1]):
-        slopes[..., j, :] += slopes[..., j - 1, :] * carried[..., j - 1, None]
-    result[..., 1:, 1:] += slopes.swapaxes(-1, -2) @ (slopes / total[..., None])
+    mean, forward = step * np.abs(noise), carried[1:, 0]
+    slopes = np.array([mean, *(mean * v for _, v in derivatives)])
+    slopes = slopes.transpose(-1, *range(mean.ndim)).copy()
+    for now, before, share in zip(slopes[1:], slopes, forward, strict=False):
+        now += before * share
+    slopes = (slopes * np.sqrt(forward)[:, None]).transpose(*range(2, slopes.ndim), 1, 0)
+    result[..., 1:, 1:] += slopes @ slopes.swapaxes(-1, -2)
     return result
 
 
@@ -74,37 +77,61 @@ def _quiet(shape: np.ndarray, noise: np.ndarray) -> np.ndarray:
     return np.exp(-8 * gammainc(shape, noise) * np.exp(-2 * noise))
 
 
-def _both_ways(step: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Kalman's filter from each end, for increments with these variances.
+def _from_both_ends(values: np.ndarray) -> np.ndarray:
+    """The intervals along a first axis; along a second, in their order and in reverse."""
+    values = values.transpose(-1, *range(values.ndim - 1))
+    found = np.empty((len(values), 2, *values.shape[1:]))
+    found[:, 0], found[:, 1] = values, values[::-1]
+    return found
 
-    It gives the variance of the level before and after each increment, as the readings on that
-    side know it, and the factor by which shared errors raise the information on a variance.
+
+def _both_sides(values: np.ndarray) -> np.ndarray:
+    """For each interval, the sum of the values at its ends, each as seen from that side."""
+    total = values[:-1, 0] + values[-2::-1, 1]
+    return total.transpose(*range(1, total.ndim), 0).copy()
+
+
+def _carried(steps: np.ndarray) -> np.ndarray:
+    """Kalman's filter: the share of its forecast that the level keeps at each reading.
+
+    The level's variance is then 1 less that share, in units of the noise's.
     """
-    steps, noise = np.moveaxis(np.array([step, step[..., ::-1]]), -1, 0), variance[..., 0]
-    level, shared = np.empty_like(steps), np.zeros_like(steps)
-    level[0] = noise
-    for j in range(1, len(steps)):
-        carried = noise / (level[j - 1] + steps[j - 1] + noise)
-        level[j], shared[j] = noise * (1 - carried), carried**2 * (steps[j - 1] + shared[j - 1])
-    (before, after), (left, right) = np.moveaxis(level, 0, -1), np.moveaxis(shared, 0, -1)
-    return before, after[..., ::-1], 1 + (left + right[..., ::-1]) / step
+    found = np.zeros((len(steps) + 1, *steps.shape[1:]))
+    for now, before, total in zip(found[1:], found, steps + 2, strict=False):
+        np.reciprocal(total - before, out=now)
+    return found
+
+
+def _shared(steps: np.ndarray, carried: np.ndarray) -> np.ndarray:
+    """The part of that variance which the earlier increments leave, and which tells of theirs."""
+    found = carried**2
+    for now, before, step in zip(found[1:], found, steps, strict=False):
+        now *= step + before
+    return found
 
 
 def _one_increment(shape: np.ndarray, variance: np.ndarray) -> np.ndarray:
     """The information on (log k, log μ) in an increment plus noise, less that in its mean."""
     scale = _scale(shape)
-    edge = np.clip(variance, *(scale * np.exp(2 * x) for x in _LOG_NOISES[[0, -1]]))
+    edge = np.minimum(np.maximum(variance, scale * _LEAST_RATIO), scale * _MOST_RATIO)
     logs = zip((np.log(shape), np.log(edge / scale) / 2), (_LOG_SHAPES, _LOG_NOISES), strict=True)
-    places = np.nan_to_num([np.interp(x, axis, np.arange(axis.size)) for x, axis in logs])
-    size, *ratios = read_splines(_tables(), places)
-    entries = np.exp(size) * _size(shape, edge) * np.array([np.ones_like(size), *ratios])
+    entries = _tables()(*((x - axis[0]) / (axis[1] - axis[0]) for x, axis in logs))
+    entries[0] = np.exp(entries[0]) * _size(shape, edge)
+    entries[1:] *= entries[0]
     # Past the table, what is not normal fades as the square of the skewness.
-    fading = ((scale + edge) / (scale + np.maximum(variance, edge))) ** 3
-    return _normal(shape, np.maximum(variance, edge)) + (entries - _normal(shape, edge)) * fading
+    variance = np.maximum(variance, edge)
+    fading = ((scale + edge) / (scale + variance)) ** 3
+    return fading * entries + _normal(_seen(shape, variance) - fading * _seen(shape, edge))
 
 
-def _normal(shape: np.ndarray, variance: np.ndarray) -> np.ndarray:
-    return np.multiply.outer([0.5, -1, 2], (shape / (shape + variance)) ** 2)
+def _seen(shape: np.ndarray, variance: np.ndarray) -> np.ndarray:
+    """The share of the information on an increment's variance that normal noise leaves."""
+    return (shape / (shape + variance)) ** 2
+
+
+def _normal(seen: np.ndarray) -> np.ndarray:
+    """The three entries that this share gives, if the increment is normal."""
+    return np.array([seen / 2, -seen, 2 * seen])
 
 
 def _scale(shape: np.ndarray) -> np.ndarray:
@@ -119,7 +146,7 @@ def _size(shape: np.ndarray, variance: np.ndarray) -> np.ndarray:
 
 @cache
 @np.errstate(all="ignore")
-def _tables() -> list[np.ndarray]:
+def _tables() -> Splines:
     """Splines for `_one_increment`, from cells a tenth of the noise wide up to 50 times it."""
     shape = np.exp(_LOG_SHAPES)[:, None]
     noise = np.sqrt(_scale(shape)) * np.exp(_LOG_NOISES)
@@ -141,7 +168,7 @@ def _tables() -> list[np.ndarray]:
     found += tail_moments(shape, 499.5 * width[..., 0]).information
     first, mean = found[..., 0, 0], found[..., 1, 1] - shape**2 / (shape + noise**2)
     tables = np.log(first / _size(shape, noise**2)), found[..., 0, 1] / first, mean / first
-    return as_splines(tables)
+    return Splines(np.array(tables))
 
 
 def cautions(shape: np.ndarray, noise: Values) -> list[str]:

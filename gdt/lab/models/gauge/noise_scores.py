@@ -12,7 +12,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.special import gammaincinv, ndtri
 
-from gdt.lab.models.gauge import filter
+from gdt.lab.models.gauge import shared_filter
+from gdt.lab.models.gauge.lattice import Paths, cell_width
 from gdt.progress import working
 
 _READINGS, _FEWEST_UNITS = 14_000, 100
@@ -41,25 +42,22 @@ def matrix(*rows: tuple[float, ...]) -> np.ndarray:
             derivatives.append((pair - centre[:, None]) / size)
     back = back[:, : len(derivatives)]
 
-    def loglik(step: np.ndarray) -> np.ndarray:
-        u, v = np.tensordot(_STEP * step, derivatives, 1)
-        shapes, rate = shape * np.exp(u), rates * np.exp(u - v)
-        width = 1.5 * filter.cell_width(noise, shape.min(), rates.max())
-        columns = shapes, rate, noise, 6.0, 0.0, width, 0.0, value, 0 * value, 1 + 0 * value
-        rows = (
-            np.broadcast_to(x, (len(value), np.shape(x)[-1] if np.ndim(x) else 1)) for x in columns
-        )
-        return filter.log_likelihood(filter.Paths(*rows))
-
     axes = np.eye(len(derivatives))
-    middle, up, down = loglik(0 * axes[0]), *([loglik(sign * x) for x in axes] for sign in (1, -1))
-    scores = np.subtract(up, down) / (2 * _STEP)
-    bends = (2 * middle - up - down) / _STEP**2
+    pairs = list(combinations_with_replacement(range(len(axes)), 2))
+    lines = np.array([np.maximum(axes[i], axes[j]) for i, j in pairs])
+    steps = _STEP * np.vstack([0 * axes[0], lines, -lines])
+    u, v = np.tensordot(steps, derivatives, 1).swapaxes(0, 1)
+    width = 1.5 * cell_width(noise, shape.min(), rates.max())
+    columns = shape, rates, noise, width, 6.0, 0.0, 0.0, value, 0 * value, 1 + 0 * value
+    paths = Paths(*map(np.atleast_1d, columns)).flat()
+    logliks = shared_filter.log_likelihoods(paths, shape * np.exp(u), rates * np.exp(u - v))
+    middle, (up, down) = logliks[0], np.split(logliks[1:], 2)
+    slopes = dict(zip(pairs, (up - down) / (2 * _STEP), strict=True))
+    scores = np.array([slopes[i, i] for i in range(len(axes))])
+    bends = dict(zip(pairs, (2 * middle - up - down) / _STEP**2, strict=True))
     found = np.empty_like(axes)
-    for i, j in combinations_with_replacement(range(len(axes)), 2):
-        bend, both = bends[i], axes[i] + axes[j]
-        if i != j:
-            bend = ((2 * middle - loglik(both) - loglik(-both)) / _STEP**2 - bend - bends[j]) / 2
+    for i, j in pairs:
+        bend = bends[i, i] if i == j else (bends[i, j] - bends[i, i] - bends[j, j]) / 2
         # The product of scores and the curvature have one mean. Their difference, the scores and
         # the weights less 1 all have mean 0, so regressing on them removes most of the scatter.
         product = scores[i] * scores[j]

@@ -9,6 +9,7 @@ Its answer is a numerical optimum, not a proved one.
 from __future__ import annotations
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -45,6 +46,8 @@ _FEW = 3  # neighbours that are always tuned; twice as many where the loss is le
 # Tolerances of tuning: in shares of the units, in whole units, and for the final times.
 _IN_SHARES, _IN_WHOLE, _FINAL = 1e-7, 1e-9, 1e-13
 _ORDER_MATTERS = 30  # times looser, since the last tuning then makes the small gains
+
+Passed = dict[object, list[float]]  # for each key, the losses at which descents went through it
 
 
 def best_layout(loss: DesignLoss, space: DesignSpace, start: Layout | None = None) -> Layout:
@@ -112,7 +115,8 @@ def _with_equal_intervals(loss: DesignLoss, space: DesignSpace) -> Layout | None
 def _in_shares(loss: DesignLoss, sets: list[list[Layout]]) -> list[Layout]:
     """The distinct optima with any shares of the units, the best first."""
     seen = set[object]()  # not for groups, where one layout has several optima
-    found = [_descend(loss, x, whole=False, seen=seen if x[0].space.plain else None) for x in sets]
+    passed: Passed | None = defaultdict(list) if loss.approximate else None
+    found = [_descend(loss, x, False, seen if x[0].space.plain else None, passed) for x in sets]
     # A start with another number of inspections may lose less by rounding.
     sizes = {x.visits for x in found}
     found += [
@@ -169,9 +173,16 @@ def _beside_use(layout: Layout) -> Iterator[Layout]:
 
 
 def _descend(
-    loss: DesignLoss, first: list[Layout], whole: bool, seen: set[object] | None = None
+    loss: DesignLoss,
+    first: list[Layout],
+    whole: bool,
+    seen: set[object] | None = None,
+    passed: Passed | None = None,
 ) -> Layout:
-    """The best layout that steps to neighbours can reach, apart from those already `seen`."""
+    """The best layout that steps to neighbours can reach, apart from those already `seen`.
+
+    It finds nothing if it joins the way that an earlier descent has `passed`.
+    """
     best, waiting = replace(first[0], loss=np.inf), list[Layout]()
     seen = set() if seen is None else seen
     tolerance = (_IN_WHOLE if whole else _IN_SHARES) * (1 if loss.stationary else _ORDER_MATTERS)
@@ -179,7 +190,8 @@ def _descend(
     while tuned < _MOST_TUNED and (tuned == 0 or len(seen) < _MOST_SEEN):
         for tuner in tuners:
             seen.add(_key(tuner.layout, whole))
-            found, tuned = tuner.tuned(tolerance), tuned + 1
+            to_beat = best.loss if loss.approximate else np.inf
+            found, tuned = tuner.tuned(tolerance, to_beat), tuned + 1
             closely = found.groups < _FEW_GROUPS and (whole or loss.stationary)
             if found.loss < best.loss - (_GAIN if closely else _ROUGH_GAIN):
                 seen.add(_key(found, whole))
@@ -187,6 +199,11 @@ def _descend(
                 best = min(best, on_time_grid(loss, found) if whole else found)
         if not waiting or (now := heapq.heappop(waiting)).loss > best.loss:
             break
+        if passed is not None:
+            losses = passed[_key(now, whole)]
+            if any(abs(now.loss - earlier) < _ROUGH_GAIN for earlier in losses):
+                return replace(best, loss=np.inf)
+            losses.append(now.loss)
         fresh = {_key(x, whole): x for x in neighbours(now, loss.stationary, whole)}
         tuners = [Tuner(loss, x, whole) for key, x in fresh.items() if key not in seen]
         tuners = _hopeful(tuners, now, best.loss, wide=whole and bool(now.limits.time_step))

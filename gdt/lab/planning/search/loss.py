@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import OptimizeResult, minimize
 
 from gdt.criteria import Criterion, objective
 from gdt.lab.models.base import Model
@@ -13,6 +13,7 @@ from gdt.lab.models.schedule import Schedule
 from gdt.special import Values
 
 _SHARPNESS = 1e4  # the worst case is a softened maximum, so that it has a gradient
+_PATIENCE = 30  # a descent is hopeless if so many steps like its last would not be enough
 _NUDGE = 1e-7
 _SINGULAR = 1e6  # stands for an infinite loss, which would end a line search
 
@@ -32,6 +33,7 @@ class DesignLoss:
         best: Values = 1.0,
     ) -> None:
         self.stationary, self.cases = models[0].design_rules.stationary, len(models)
+        self.approximate = models[0].design_rules.information_is_approximate
         self.fewest_readings = models[0].design_rules.fewest_readings
         self._models = (
             models[0].design_rules.approximate().at(np.array([model.point() for model in models]))
@@ -52,9 +54,13 @@ class DesignLoss:
         losses: Callable[[np.ndarray], np.ndarray],
         start: np.ndarray,
         bounds: np.ndarray,
+        to_beat: float = np.inf,
         **stop: float,
     ) -> tuple[float, np.ndarray]:
-        """The least loss downhill in a box, and its point. `losses` takes rows of points."""
+        """The least loss downhill in a box, and its point. `losses` takes rows of points.
+
+        It stops early if it has no hope of going under `to_beat`.
+        """
         axes = np.eye(start.size + 1, start.size, -1)
 
         def with_slopes(x: np.ndarray) -> tuple[float, np.ndarray]:
@@ -64,8 +70,14 @@ class DesignLoss:
             value, shares = self.combine(found[0])
             return value, (found[1:] - found[0]) @ shares / nudges
 
-        start = np.clip(start, *bounds.T)
-        low = minimize(with_slopes, start, jac=True, method="L-BFGS-B", bounds=bounds, options=stop)
+        def give_up(intermediate_result: OptimizeResult) -> None:
+            met.append(intermediate_result.fun)
+            if len(met) > 1 and met[-1] - to_beat > _PATIENCE * (met[-2] - met[-1]):
+                raise StopIteration
+
+        start, met = np.clip(start, *bounds.T), list[float]()
+        how = {"jac": True, "method": "L-BFGS-B", "bounds": bounds, "options": stop}
+        low = minimize(with_slopes, start, callback=give_up, **how)
         return float(low.fun) if low.fun < _SINGULAR else np.inf, low.x
 
     def combine(self, losses: np.ndarray) -> tuple[Values, np.ndarray]:

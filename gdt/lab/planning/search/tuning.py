@@ -127,7 +127,7 @@ class Tuner:
         firsts = np.sort(np.unique(patterns, return_index=True)[1])[:count]
         return [self.at(x[i], values[i]) for i in order[sorted({*firsts, *range(count - 1)})]]
 
-    def tuned(self, tolerance: float) -> Layout:
+    def tuned(self, tolerance: float, to_beat: float = np.inf) -> Layout:
         """The best layout downhill."""
         if not self.possible:
             return replace(self.layout, loss=np.inf)
@@ -138,7 +138,9 @@ class Tuner:
         stop = {"ftol": tolerance, "gtol": tolerance**0.5 / 10, "maxiter": 200}
         for durations in self._sides(start[0]):
             box = zoom * np.vstack([durations, self.bounds[1:]])
-            value, y = self.loss.descend(lambda y: self.losses(y / zoom), zoom * start, box, **stop)
+            value, y = self.loss.descend(
+                lambda y: self.losses(y / zoom), zoom * start, box, to_beat, **stop
+            )
             found.append(self.at(np.clip(y / zoom, *self.bounds.T), value))
             if box[0, 0] < y[0] < box[0, 1]:
                 break
