@@ -105,6 +105,11 @@ FOR_TESTS = (
         "43886baba11132285c025b80cedb1591f38814d1d884c962f2dd72df9ee8a096",
     ),
     PublicFile(
+        *_ZHUANG,
+        "dataset/2017-T4 Aluminum Alloy.csv",
+        "6acaddffe6f4b8299272023271c34ef5257f9d78c4abf9441c6468d89326248a",
+    ),
+    PublicFile(
         *_CRACKS,
         "data/RP2017_crack-growth.csv",
         "af2982045000d4af715437b49a05e5b24fcd83294ca00594ef683a7f096a35da",

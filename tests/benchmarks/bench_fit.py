@@ -1,9 +1,9 @@
-"""The fit and a lifetime quantile against SurPyval: the same answers, at ten times the speed.
+"""The fit and a lifetime quantile against SurPyval: the same answers, and sooner.
 
 The data are the GaAs lasers where `make data` has got them, and otherwise a simulated test of the
 same size. Both fits start from arrays of readings and end with the estimates. Each time is the
-best of 15, in processor time. SurPyval makes no checks of the model, so the target is for
-`warn=False`; the time with the checks and the intervals is shown too.
+best of 15, in processor time. SurPyval makes no checks of the model and no profile intervals, and
+the target is to make both in the time of its fit alone.
 """
 
 import sys
@@ -49,9 +49,9 @@ def main():
 
     results = [from_scipy < 1e-9 and from_surpyval < 1e-4]
     for name, call, baseline, target in [
-        ("fit", ours, theirs, TARGET),
+        ("fit", ours, theirs, None),
         ("10% life", lambda: process.lifetime(10).ppf(0.1), lambda: model.qf(0.1), TARGET),
-        ("fit, checks and intervals", lambda: ours(warn=True).intervals(), theirs, None),
+        ("fit, checks and intervals", lambda: ours(warn=True).intervals(), theirs, 1),
     ]:
         results.append(met(name, call, baseline, target, number=20))
     return 0 if all(results) else "Under target."

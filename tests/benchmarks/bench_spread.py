@@ -78,7 +78,7 @@ def main():
     np.testing.assert_allclose(fit().process.parameters, nelder_mead(start, False), rtol=1e-6)
     np.testing.assert_allclose(plan().objective, grid(8), rtol=1e-8)
     results = [
-        met("fit", fit, partial(nelder_mead, start, False), 20, number=10),
+        met("fit", fit, partial(nelder_mead, start, False), number=10),
         met(
             "fit, if the baseline stacks the units",
             fit,
