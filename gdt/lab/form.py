@@ -13,6 +13,7 @@ from typing import Any
 import gdt
 from gdt.errors import Argument, respell
 from gdt.lab.cli.flags import FLAGS, READING, name_of
+from gdt.lab.inference.trust import without_trust
 from gdt.lab.plots import fit as fit_plots
 from gdt.lab.question import Question
 from gdt.plots.style import picture
@@ -30,7 +31,6 @@ _PARAMETERS: _Fields = {
     "gamma": ("Log of the drift", "-5.3"),
     "power": ("Power, if the path curves", ""),
     "unit_spread": ("Spread, if units differ", ""),
-    "acceleration": ("Acceleration, if stressed", ""),
     "start_guess": ("Guess at an unknown start", ""),
     "threshold": ("Wear at failure", "20"),
 }
@@ -65,6 +65,7 @@ _PLAN: _Fields = {
 _KIND: _Fields = {
     "link": ("Link", ""),
     "use": ("Stress in use", ""),
+    "acceleration": ("Acceleration, if known", ""),
     "stress_on": ("Stress acts on the", ""),
     "stress_range": ("Lowest,highest stress", ""),
     "max_chambers": ("Most chambers", ""),
@@ -73,7 +74,8 @@ _KIND: _Fields = {
     "compromise": ("Add a middle time and level", ""),
 }
 _HINTS = (
-    "The link is arrhenius (for °C), power or exponential.<br>"
+    "The link is arrhenius, power or exponential.<br>"
+    "Temperatures are on the file's scale, or else °C (arrhenius-f for °F, arrhenius-k for K).<br>"
     "With one chamber, the stress is stepped up during the test.<br>"
     "For two stresses, put a semicolon between their values."
 )
@@ -84,7 +86,7 @@ class Planner:
 
     def __init__(self) -> None:
         self.fields: dict[str, Any] = {}
-        self.upload = widgets.FileUpload(description="Upload")
+        self.upload = widgets.FileUpload(description="Upload", multiple=True)
         options = widgets.Accordion([self._grid(_READING)], titles=["If the file needs explaining"])
         self.source = widgets.Tab(
             [self._grid(_PARAMETERS), widgets.VBox([self.upload, self._grid(_FILE), options])],
@@ -130,7 +132,7 @@ class Planner:
                 raise ValueError(
                     "No file has been uploaded; upload one, or use the Parameters tab."
                 )
-            options["file"] = BytesIO(self.upload.value[0]["content"])
+            options["file"] = [_opened(file) for file in self.upload.value]
             fields = _READING | _FILE | _PLAN | _KIND
         for name, (_, first) in fields.items():
             field = self.fields[name]
@@ -169,7 +171,8 @@ class Planner:
                 )
             if fit.candidates:
                 shown.append(fit.comparison(threshold=asked.life.threshold, p=asked.life.p))
-            shown += [asked.readings, fit.summary(**vars(asked.life), **asked.given("level"))]
+            summary = fit.summary(**vars(asked.life), **asked.given("level"))
+            shown += [asked.readings, without_trust(summary)]  # the plan has said all that
         sheet = _data_address("text/csv", report.sheet())
         return "".join(
             [
@@ -197,6 +200,12 @@ class Planner:
             self.result.value = _message("gdt failed", repr(error))  # else only the log would know
             raise
         self.result.value = f'<div class="jp-RenderedHTMLCommon">{text}</div>'
+
+
+def _opened(upload: Any) -> BytesIO:
+    file = BytesIO(upload["content"])
+    file.name = upload["name"]
+    return file
 
 
 def _as_field(argument: Argument) -> str:

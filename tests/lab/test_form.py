@@ -13,6 +13,8 @@ import gdt
 from gdt.lab.form import Planner
 from gdt.lab.reports.sheet import schedule_csv
 
+pytestmark = pytest.mark.usefixtures("each_problem_solved_once")
+
 DATA = Path(__file__).parents[2] / "data"
 COSTS = gdt.Costs(unit=150, inspection=8, time=1.5, budget=6000)
 LIFE = gdt.VOptimality(threshold=20, p=0.1)
@@ -66,6 +68,22 @@ def test_every_option_reaches_the_planner():
     process = gdt.GammaProcess(alpha=0.03, gamma=-5.3)
     expected = gdt.plan_test(process, gdt.DOptimality(), COSTS, min_interval=24, **limits)
     assert expected._repr_html_() in form.result.value
+
+
+@pytest.mark.parametrize(
+    ("name", "reading", "fitting", "fails_at"),
+    [
+        ("per_interval", {"increments": True}, {}, 5.0),
+        ("exponential_fade", {"scale": "log"}, {}, 70.0),
+        ("one_oven", {"stress": "2"}, {"link": "arrhenius", "use": 40, "acceleration": 0.8}, 30.0),
+    ],
+)
+def test_other_kinds_of_file(name, reading, fitting, fails_at):
+    path = Path(__file__).parent / "readings" / "cases" / f"{name}.csv"
+    typed = reading | {key: str(value) for key, value in fitting.items()}
+    shown = answer(path.read_bytes(), fails_at=str(fails_at), model="", **typed).result.value
+    fit = gdt.fit(gdt.read_readings(path, **reading), warn=False, **fitting)
+    assert_shows(shown, fit, gdt.VOptimality(threshold=fit.threshold(fails_at), p=0.1))
 
 
 def test_units_may_differ():

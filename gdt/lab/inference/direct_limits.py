@@ -67,6 +67,8 @@ def solve(
         if done.any():
             found[done] = (point + combined(move, axes))[done]
         move[done | ~going] = np.nan
+        if (done | ~going).all():
+            break
     return found
 
 

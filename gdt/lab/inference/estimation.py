@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -45,6 +46,8 @@ class Estimation:
         If this form was chosen from several, the estimation of each, with this one first.
     given_up
         The forms that were tried beside those and had no fit, each with the reason.
+    asked
+        In that case, the form from which the search set out.
     """
 
     data: Readings | IntervalSums
@@ -57,13 +60,17 @@ class Estimation:
     maxima: Maxima
     candidates: tuple[Estimation, ...] = ()
     given_up: tuple[tuple[Form, ValueError], ...] = ()
+    asked: Form | None = None
+    _done: dict[Any, Any] = field(default_factory=dict, init=False)
     _intervals: dict[Any, Interval] = field(default_factory=dict)
     _others: dict[str, Estimation | None] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, data: Readings | IntervalSums, form: Form, maxima: Maxima) -> Estimation:
+    def of(
+        cls, data: Readings | IntervalSums, form: Form, maxima: Maxima | None = None
+    ) -> Estimation:
         """Fit the data in this form, or say why they cannot support it."""
-        sample, family = observed(data), form.model(data)
+        sample, family, maxima = observed(data), form.model(data), maxima or Maxima()
         reduced = family.reduce(sample)
         refusals.require_fittable(family, data, reduced)
         (point,) = maxima.of(family, reduced)
@@ -87,6 +94,20 @@ class Estimation:
             except ValueError:
                 self._others[key] = None
         return self._others[key]
+
+    def once(self, work: Callable[[Estimation], Any]) -> Any:
+        """What some slow work makes of this estimation. It is done only the first time."""
+        if work not in self._done:
+            self._done[work] = work(self)
+        return self._done[work]
+
+    def threshold(self, fails_at: float | str) -> float:
+        """The wear to a level of failure, from the fitted start if that was estimated."""
+        if not isinstance(data := self.data, Readings):
+            raise ValueError("Sums do not show the start; give the wear to failure itself.")
+        if self.process.start_unknown:
+            data = replace(data, start=0 * data.start + data.off_scale(self.process.start))
+        return data.threshold(fails_at)
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -148,7 +169,9 @@ class Estimation:
             return {}
         levels, links = np.unique(self.data.stress, axis=0), self.process.links
         x, names = stress.scaled(links, levels), list(self.process.stress.coefficients)
-        if len(links) == 1:
+        if self.process.stress.known:
+            logs = np.tile(self.process.stress.log_factor(levels)[:, None], 3)
+        elif len(links) == 1:
             logs = x * self.interval(names[0], level)
         else:
             at = [list(self.process.scales).index(name) for name in names]

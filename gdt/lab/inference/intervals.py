@@ -44,7 +44,7 @@ def interval(profile: Profile, name: str, model: Model, covariance: np.ndarray) 
     walk = _LimitSearch(profile, name, model, covariance)
     if walk.edge == 0:  # the level is so low that the drop is lost in rounding
         return Interval(walk.estimate, walk.estimate, walk.estimate)
-    low, high = profile.direct_limits(name, _axes(walk.covariance), walk.gradient)
+    low, high = profile.direct_limits(name, walk.edge**2, _axes(walk.covariance), walk.gradient)
     low, high = (walk.limit(side) if math.isnan(x) else x for side, x in ((-1, low), (1, high)))
     return Interval(walk.estimate, low, high)
 

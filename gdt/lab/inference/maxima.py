@@ -20,7 +20,7 @@ class Maxima:
         """What the model's estimator gives for the data, which the model reduces to this."""
         scales = model.scales
         gauge = resolution_of(model), None if "noise" in scales else noise_of(model)
-        key = type(model), *scales.items(), model.stress.place, *gauge
+        key = type(model), *scales.items(), model.stress.links, model.stress.place, *gauge
         if key not in self._points:
             self._points[key] = model.estimator.estimate(reduced)
         return self._points[key]

@@ -116,6 +116,9 @@ class Profile:
             self.family.quantiles.drift_parameter if name == LIFE else name
         )
 
+    def _of_runs(self, runs: np.ndarray) -> Any:
+        return self.data if runs.size == len(self.points) else self.data[runs]
+
     def best_at(
         self, name: str, value: float, start: np.ndarray, runs: np.ndarray, axes: Values = None
     ) -> Maximum:
@@ -135,23 +138,26 @@ class Profile:
             return found
 
         def loglik(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
-            return family.estimator.objective(models(others), self.data[runs[rows]])
+            return family.estimator.objective(models(others), self._of_runs(runs[rows]))
 
         others = np.delete(chart.coordinates(start), index, axis=1)
         best = family.estimator.search(loglik, others, 1e-8, axes)
         with np.errstate(all="ignore"):
             return best._replace(point=models(best.point).point()[..., 0].T)
 
-    def direct_limits(self, name: str, axes: np.ndarray, gradient: np.ndarray) -> list[float]:
+    def direct_limits(
+        self, name: str, drop: float, axes: np.ndarray, gradient: np.ndarray
+    ) -> list[float]:
         """The two limits in a single run; NaN for one that only a walk along the profile can find.
 
-        The `axes` are a standard error long. For a life, `gradient` is that of its logarithm.
+        They lie `drop` under the peak, where the `axes` are a standard error long. For a life,
+        `gradient` is that of its logarithm.
         """
         estimator, life, index = self.family.estimator, self.life, self.index(name)
-        family, (point,) = estimator.model, self.points
+        family, (estimate,) = estimator.model, self.points
         chart = _Coordinates(family.scales, index, bent=True)
-        centre = chart.coordinates(point)
-        moved = (chart.coordinates(point + _NUDGE * axes) - centre) / _NUDGE
+        centre = chart.coordinates(estimate)
+        moved = (chart.coordinates(estimate + _NUDGE * axes) - centre) / _NUDGE
         if life and name == LIFE:
             centre[index] = np.log(self._fits.quantile(life.threshold, life.p)).item()
             moved[:, index] = axes @ gradient
@@ -160,28 +166,29 @@ class Profile:
             points = chart.points(coordinates)
             if not (life and name == LIFE):
                 return family.at(points)
-            time, points[..., index] = np.exp(coordinates[..., [index]]), point[index]
+            time, points[..., index] = np.exp(coordinates[..., [index]]), estimate[index]
             return family.at(points).quantiles.with_life(time, life.threshold, life.p)
 
         slopes = by_differences(lambda x, _: estimator.objective(models(x), self.data))
-        peak, floor = direct_limits.Peak(centre, self.peak.item(), moved), self.floor(name)
+        peak = direct_limits.Peak(centre, self.peak.item(), moved)
         lowest = 0.0 if name != LIFE and chart.folded[index] else -np.inf
-        drop, found = peak.loglik - floor.item(), []
-        for end in direct_limits.solve(slopes, peak, index, drop, lowest, estimator.accuracy):
-            value = float((LOG if name == LIFE else family.scales[name]).value(end[index]))
-            if not np.isnan(value):  # it is no limit if another ridge is higher there
-                points = models(end[None]).point()[..., 0].T
-                best = self.retry(name, value, Maximum(points, floor, np.array([True])), _RUN)
-                value = value if best.loglik < floor + _SAME_RIDGE else np.nan
-            found.append(value)
-        return found
+        ends = direct_limits.solve(slopes, peak, index, drop, lowest, estimator.accuracy)
+        found = (LOG if name == LIFE else family.scales[name]).value(ends[:, index])
+        if (sides := np.flatnonzero(~np.isnan(found))).size:
+            floor, points = self.peak - drop, models(ends[sides]).point()[..., 0].T
+            for side, point in zip(sides, points, strict=True):
+                on_ridge = Maximum(point[None], floor, np.array([True]))
+                if self.retry(name, found[side], on_ridge, _RUN).loglik > floor + _SAME_RIDGE:
+                    found[side] = np.nan  # another ridge is higher there
+        return found.tolist()
 
     def retry(
         self, name: str, value: float, best: Maximum, runs: np.ndarray, axes: Values = None
     ) -> Maximum:
         """What `best_at` found, or anything higher that lies above the model's other starts."""
+        data = self._of_runs(runs)
         for points in best.point, self.points[runs]:
-            for some, start in self.family.other_starts(self.data[runs], points):
+            for some, start in self.family.other_starts(data, points):
                 best = best.or_higher(some, self.best_at(name, value, start, runs[some], axes))
         return best
 

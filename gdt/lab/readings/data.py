@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gdt.design import Design
 from gdt.display import Tabular
 from gdt.errors import bad, finite, numbers, require, require_among, say
 from gdt.lab.models.sample import Marks, Sample
+from gdt.lab.models.special import on_grid
 from gdt.lab.readings.cells import parse
 from gdt.lab.readings.grid import Floats
 from gdt.lab.readings.options import SIGNS, listing, short
@@ -85,6 +87,10 @@ class Readings(Tabular):
         False if `start` is only a first guess at a common level, which `gdt.fit` then estimates.
     time_unit : str or None
         The unit of the times, such as "hours", if it is known.
+    scale : {"linear", "log"}
+        With "log", increments, resolution, noise and thresholds are in the reading's logarithm.
+    limits : tuple of float
+        The levels of failure that the file gives, if units have their own.
     understood : tuple of (str, str)
         How the file was understood, as pairs of heading and text.
     notes : tuple of str
@@ -108,9 +114,15 @@ class Readings(Tabular):
     unaged: Floats = field(default_factory=lambda: np.zeros(0))
     start_known: bool = True
     time_unit: str | None = None
+    scale: str = "linear"
+    limits: tuple[float, ...] = ()
     _marks: Marks | None = None
     _timeline: Timeline = field(default_factory=lambda: Timeline(np.zeros(1)))
     _planned: dict[str, Any] = field(default_factory=dict)  # a sheet's link, use and stress_on
+    _noise_inferred: bool = False  # whether only the readings themselves called for `noise`
+    _limits: dict[float, float | str] = field(default_factory=dict)  # each threshold's `fails_at`
+    _files: tuple[tuple[str, Readings], ...] = ()
+    _running: Design | None = None
 
     def __post_init__(self) -> None:
         for name in ("unit", "begin", "end", "increments", "start"):
@@ -136,6 +148,7 @@ class Readings(Tabular):
             object.__setattr__(self, "stress_names", tuple(names))
         require_among("direction", self.direction, *SIGNS)
         object.__setattr__(self, "time_unit", checked_unit(self.time_unit))
+        require_among("scale", self.scale, "linear", "log")
 
     @classmethod
     def from_paths(
@@ -206,6 +219,20 @@ class Readings(Tabular):
         zero, step, dates = self._timeline
         return np.zeros_like(zero) if dates else zero / step
 
+    def on_scale(self, level: Any) -> Any:
+        """Return readings on the scale on which wear is counted.
+
+        :meta private:
+        """
+        return np.log(level) if self.scale == "log" else level
+
+    def off_scale(self, value: Any) -> Any:
+        """Return the readings at these places on that scale.
+
+        :meta private:
+        """
+        return np.exp(value) if self.scale == "log" else value
+
     @cached_property
     def sample(self) -> Sample:
         """The arrays that a model takes.
@@ -218,12 +245,12 @@ class Readings(Tabular):
             first = np.searchsorted(unit, np.arange(floor.size))
             repeats = np.insert(np.ones(unit.size), first, 0)
             marks = Marks(repeats, 0 * repeats)
-        if self.direction == "rising" and self.start.size == floor.size:
+        if self.direction == "rising" and self.start.size == floor.size and self.scale != "log":
             floor = np.minimum(-self.start, 0)  # a level of 0, or the start if that is lower
         found = Sample(unit, self.begin, self.end, self.increments[None], None, marks, floor)
         if self.destructive:
-            start = float(self.start.mean())
-            unaged = self.sign * (self.unaged[None] - start)
+            start = float(self.on_scale(self.start).mean())
+            unaged = self.sign * (self.on_scale(self.unaged[None]) - start)
             found = replace(found, destructive=True, start=start, unaged=unaged)
         return found if self.stress is None else replace(found, stress=self.stress)
 
@@ -234,6 +261,30 @@ class Readings(Tabular):
         :meta private:
         """
         return self._planned | {"noise": self.noise}
+
+    @property
+    def files(self) -> dict[str, Readings]:
+        """The readings of each file, by its name, if these were joined from several.
+
+        :meta private:
+        """
+        return dict(self._files)
+
+    @property
+    def running(self) -> Design | None:
+        """The whole of the test, if these are from a sheet with inspections still to come.
+
+        :meta private:
+        """
+        return self._running
+
+    @property
+    def timeline(self) -> Timeline:
+        """How the file itself gives the times.
+
+        :meta private:
+        """
+        return self._timeline
 
     def paths(self) -> Iterator[tuple[str, Floats, Floats]]:
         """Yield each unit's name, its times and its degradation so far, both from 0."""
@@ -253,27 +304,91 @@ class Readings(Tabular):
     def threshold(self, fails_at: float | str) -> float:
         """Return the degradation that takes a unit from the mean start to the level `fails_at`.
 
-        A level such as "80%" is that share of the mean start.
+        A level such as "80%" is that share of the mean start. On the log scale the mean is
+        geometric, and the result is a change in the logarithm.
 
         Examples
         --------
         >>> Readings.from_paths([10], [[1.0], [2.0]]).threshold(fails_at=5)
         5.0
         """
-        start = float(self.start.mean())
-        if isinstance(fails_at, str):
-            share = parse(fails_at)
+        start, logged = float(self.off_scale(self.on_scale(self.start).mean())), self.scale == "log"
+        if isinstance(limit := fails_at, str):
+            share = parse(limit)
             if share.unit != "%" or share.side or np.isnan(share.first):
                 raise bad("fails_at", fails_at, 'a level, or a share of the start such as "80%"')
-            if abs(start) <= np.append(self.start, self.unaged).std():
+            if not logged and abs(start) <= np.append(self.start, self.unaged).std():
                 raise bad("fails_at", fails_at, "a level, since the readings start from about 0")
             fails_at = start * share.first / 100
-        amount = self.sign * (finite("fails_at", fails_at) - start)
+        if (level := finite("fails_at", fails_at)) <= 0 and logged:
+            raise bad("fails_at", level, "a level above 0, since the scale is logarithmic")
+        amount = float(self.sign * (self.on_scale(level) - self.on_scale(start)))
         if amount <= 0:
             side = "above" if self.sign > 0 else "below"
             fault = f"`fails_at` is {fails_at:g}, but the readings are {self.direction} from"
             raise ValueError(say(f"{fault} {start:g}; give a level {side} that."))
+        self._limits[amount] = limit
         return amount
+
+    def limit_behind(self, threshold: float) -> float | str | None:
+        """The `fails_at` that gave this threshold, if one did. The threshold hangs on the start.
+
+        :meta private:
+        """
+        return self._limits.get(threshold)
+
+    def as_typed(self, unit: int, time: float) -> str:
+        """A unit's time as an option takes it: on the file's own clock, or a date.
+
+        :meta private:
+        """
+        return self._timeline.text(self._timeline.when(unit, time), typed=False)
+
+    def without(self, unit: int, time: float | None = None) -> Readings:
+        """These readings less a unit, or its reading at this time, as `leave_out` would read them.
+
+        :meta private:
+        """
+        marks, own = self.sample.marks, np.flatnonzero(self.unit == unit)
+        assert marks is not None
+        start, zero = self.start.copy(), self._timeline.zero + 0 * self.start
+        begin, end, wear = self.begin.copy(), self.end.copy(), self.increments.copy()
+        others, lost = np.delete(start, unit), own if time is None else own[end[own] == time]
+        unread = np.append(own[0], own + 1) + unit if time is None else lost + unit + 1
+        if time == 0 and others.size > 1 and np.ptp(others) == 0:
+            wear[own[0]] += self.sign * (self.on_scale(start[unit]) - self.on_scale(others[0]))
+            start[unit] = others[0]
+        elif time == 0:
+            lost, unread, delay = own[:1], own[:1] + unit, end[own[0]]
+            start[unit] = self.off_scale(self.on_scale(start[unit]) + self.sign * wear[own[0]])
+            zero[unit] += delay * self._timeline.step
+            begin[own], end[own] = begin[own] - delay, end[own] - delay
+        elif time is not None and (at := lost[0]) != own[-1]:
+            begin[at + 1], wear[at + 1] = begin[at], wear[at] + wear[at + 1]
+        left, renumbered = np.unique(np.delete(self.unit, lost), return_inverse=True)
+        marks = marks._replace(
+            repeats=np.delete(marks.repeats, unread),
+            side=np.delete(marks.side, unread),
+            one_start=np.ptp(start[left]) == 0,
+        )
+        wear = np.delete(wear, lost)
+        if self.resolution and not marks.scatter and on_grid(wear, self.resolution):
+            wear = np.round(wear / self.resolution) * self.resolution  # so that a tie is exactly 0
+        exact = not (self.destructive or marks.scatter or np.any(wear < 0))
+        return replace(
+            self,
+            labels=tuple(self.labels[i] for i in left),
+            unit=renumbered,
+            begin=np.delete(begin, lost),
+            end=np.delete(end, lost),
+            increments=wear,
+            start=start[left],
+            stress=None if self.stress is None else np.delete(self.stress, lost, axis=0),
+            noise=None if self._noise_inferred and exact else self.noise,
+            _marks=marks,
+            _timeline=self._timeline._replace(zero=zero[left]),
+            _files=(),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Return how the file was understood, ready for JSON. `start` is the units' mean."""
@@ -286,6 +401,7 @@ class Readings(Tabular):
             "resolution": self.resolution,
             "stress": self._levels() or None,
             "destructive": self.destructive,
+            "scale": self.scale,
             "notes": list(self.notes),
         }
 

@@ -5,16 +5,20 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from typing import IO, TYPE_CHECKING, Any
 
 from gdt.lab.readings.columns import read_censoring, set_aside
 from gdt.lab.readings.data import Readings
+from gdt.lab.readings.files import read_several
 from gdt.lab.readings.groups import keep_group
 from gdt.lab.readings.increments import to_readings
 from gdt.lab.readings.layout import read_layout
+from gdt.lab.readings.leave_out import leave_out_named
 from gdt.lab.readings.options import NeedsNoise, Options
 from gdt.lab.readings.restarts import restart
+from gdt.lab.readings.running import set_aside_the_future
 from gdt.lab.readings.source import load
 from gdt.lab.readings.stress import read_stress
 from gdt.lab.readings.table import find_table
@@ -24,7 +28,7 @@ if TYPE_CHECKING:
 
 
 def read_readings(
-    source: str | os.PathLike[str] | IO[Any] | pd.DataFrame,
+    source: str | os.PathLike[str] | IO[Any] | pd.DataFrame | list[Any] | tuple[Any, ...],
     *,
     start: float | str | None = None,
     layout: str | None = None,
@@ -36,6 +40,7 @@ def read_readings(
     sheet: str | int | None = None,
     where: Mapping[str, object] | str | Iterable[str] | None = None,
     select: str | Iterable[str | int] | None = None,
+    leave_out: str | int | Iterable[str | int] | None = None,
     pool: bool = False,
     direction: str | None = None,
     reversals: str = "refuse",
@@ -49,6 +54,8 @@ def read_readings(
     start_time: float | str | date | None = None,
     replaced_at: float | str | date | Iterable[float | str | date] | None = None,
     noise: float | str | None = None,
+    increments: bool = False,
+    scale: str = "linear",
 ) -> Readings:
     """Read a degradation test from CSV, TSV, text, xlsx, xls, ods or a DataFrame.
 
@@ -58,8 +65,9 @@ def read_readings(
 
     Parameters
     ----------
-    source : path, open file or DataFrame
-        A table of at most 100 MB and 10 million cells.
+    source : path, open file or DataFrame, or a list of them
+        A table of at most 100 MB and 10 million cells. Several are read with the same options,
+        but a schedule sheet needs none. Their units are all different, and named as "pilot.csv: A".
     start : float, "first" or "estimate", optional
         The level at time 0 of units with no reading then. If every unit has one, it replaces
         them. "first" starts each unit, and its clock, at its first reading. "estimate" has
@@ -72,6 +80,7 @@ def read_readings(
         Columns by name, or by position from 1.
     stress : str, int or a pair of them, optional
         The columns of one or two stresses. A row's level is that of the interval that it ends.
+        Temperatures that are marked as °F or kelvin stay so, in the fit and in plans from it.
     header_row : int, optional
         The row of the column names, from 1; 0 if there is none.
     sheet : str or int, optional
@@ -80,6 +89,9 @@ def read_readings(
         Keep one group's rows: ``{"DegreesC": 83}`` or ``"DegreesC=83"``.
     select : str or iterable, optional
         Keep these units: ``"1-12"``, ``"A,B,D"`` or ``[1, 2, 5]``.
+    leave_out : str or iterable of str, optional
+        Leave out a unit, ``"c3"``, or its reading at a time or date, ``"c3=500"``. A unit that
+        loses its start takes the one that the others share, or else starts at its next reading.
     pool : bool
         Treat groups, such as batches, as one population.
     direction : {"rising", "falling"}, optional
@@ -89,6 +101,7 @@ def read_readings(
         That suits a few slips. For a noisy gauge, give `noise`.
     missing : str or iterable of str, optional
         Further marks of a missed inspection, beside an empty cell, "NA", "-" and the like.
+        "none" says that readings of 0 are real.
     encoding : str, optional
         That of a text file that is not Unicode, such as "cp1251".
     decimal : {"point", "comma"}, optional
@@ -111,6 +124,12 @@ def read_readings(
         The gauge is noisy: keep readings that go back, and repeated ones. `gdt.fit` then estimates
         the noise's standard deviation, or uses the one given. "auto" is "estimate" if the readings
         cannot be used without noise, and otherwise none.
+    increments : bool
+        Each value is the wear since the reading before, to be added up from `start`, or from 0.
+    scale : {"linear", "log"}
+        "log" has the logarithm of the reading follow the process, as in an exponential fade.
+        Wear, a `threshold`, `noise` and a resolution are then changes in the natural logarithm.
+        `start` stays a reading, and `Readings.threshold` converts a level of failure.
 
     Returns
     -------
@@ -135,7 +154,10 @@ def read_readings(
       start       90
       resolution  steps of 0.1
     """
-    options = Options(**{name: value for name, value in locals().items() if name != "source"})
+    given = {name: value for name, value in locals().items() if name != "source"}
+    if isinstance(source, list | tuple):
+        return read_several(read_readings, source, given)
+    options = Options(**given)
     table = find_table(load(source, options))
     keep_group(table)
     set_aside(table)
@@ -143,10 +165,13 @@ def read_readings(
     read_censoring(series)
     if table.stresses:
         read_stress(series)
+    series.running = set_aside_the_future(series)
     if start_time is not None or options.replaced_at:
         restart(series)
+    if options.leave_out:
+        leave_out_named(series)
     if noise == "auto":
         with suppress(NeedsNoise):
             return to_readings(series, noise=None)
-        noise = "estimate"
+        return replace(to_readings(series, "estimate"), _noise_inferred=True)
     return to_readings(series, noise)
