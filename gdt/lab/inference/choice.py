@@ -18,11 +18,11 @@ from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.forms import Form
 from gdt.lab.inference.maxima import Maxima
 from gdt.lab.inference.trust import Fault, concern
+from gdt.lab.inference.widest import ALIKE
 from gdt.lab.models.gauge import gauges
 from gdt.lab.times import with_unit
 from gdt.progress import working
 
-ALIKE = 6.0  # a smaller gap in BIC is no strong evidence
 DISAGREE = 1.5  # a ratio of lives
 
 

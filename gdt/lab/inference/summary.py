@@ -7,6 +7,7 @@ import numpy as np
 from gdt.criteria import VOptimality
 from gdt.design import stress_in_words
 from gdt.display import share
+from gdt.lab.inference import widest
 from gdt.lab.inference.assessment import assess
 from gdt.lab.inference.diagnostics import advice, between_files, evidence, reach, stress_checks
 from gdt.lab.inference.estimation import Estimation
@@ -43,6 +44,8 @@ def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[
         times = " to ".join(dict.fromkeys(f"{time:.5g}" for time in ends))
         times = with_unit(times, fit.time_unit)
         found.append(("that is", f"from each unit's start, and {times} on the file's own clock"))
+    if life:
+        found.append(widest.in_a_fit(fit))
     if links:
         kinds = " and ".join(link.name for link in links)
         found.append(

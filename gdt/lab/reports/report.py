@@ -22,7 +22,7 @@ from gdt.lab.planning.dates import iso
 from gdt.lab.planning.margin import Life
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import OnAverage
-from gdt.lab.reports import calendar, wording
+from gdt.lab.reports import calendar, planning_values, wording
 from gdt.lab.reports.files import save_all
 from gdt.lab.reports.sheet import schedule_csv
 from gdt.plan import Plan
@@ -96,8 +96,17 @@ class Report(Tabular):
 
         The precision is half the width of the interval at `level`, as a share of the quantile.
         These are large-sample figures under the planning values. None without a threshold.
+        After `model="auto"` they allow for the choice of model, as the final fit's interval will.
         """
         return self._problem.life_of(self.design)
+
+    @property
+    def process(self) -> Any:
+        """The planning values, with any parts that were added to a pilot's chosen model.
+
+        :meta private:
+        """
+        return self._problem.process
 
     @property
     def time_unit(self) -> str | None:
@@ -157,6 +166,7 @@ class Report(Tabular):
             "budget": costs and costs.budget,
             "criterion": problem.criterion.name,
             "process": _process_keys(problem.process),
+            "allows_for": list(problem.allowance.parts if problem.allowance else ()),
             "resolution": problem.resolution,
             "life": life and {**asdict(life), "precision": life.precision},
         }
@@ -200,6 +210,7 @@ class Report(Tabular):
         rows.append(("precision", life.in_words(unit) if life else self._of_parameters()))
         if Fault.TOO_FEW in map(fault_of, self.warnings):
             rows[-1] = "precision", f"{rows[-1][1]}. But the pilot cannot support this promise"
+        rows.append(planning_values.in_a_plan(problem))
         rows.append(("objective", f"{self.objective:.5g} (criterion {problem.criterion.name})"))
         rows += gauges.in_a_plan(problem.model)
         if plan and self._scored():
