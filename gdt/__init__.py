@@ -41,6 +41,7 @@ _HOMES = {
     "precision_curve": "lab.reports.curve",
     "read_readings": "lab.readings.read",
     "relative_efficiency": "criteria",
+    "save_report": "lab.reports.page.whole",
     "sensitivity_table": "sensitivity",
     "simulate": "lab.inference.simulation",
 }

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import shlex
 import warnings
 from argparse import ArgumentTypeError
-from base64 import b64encode
 from functools import partial
 from html import escape
 from io import BytesIO
@@ -17,6 +17,10 @@ from gdt.lab.cli.flags import FLAGS, READING, name_of
 from gdt.lab.inference.trust import without_trust
 from gdt.lab.plots import fit as fit_plots
 from gdt.lab.question import Question
+from gdt.lab.reports.page.markup import data_address
+from gdt.lab.reports.page.subject import Subject
+from gdt.lab.reports.page.whole import page
+from gdt.lab.reports.report import Report
 from gdt.plots.style import picture
 
 try:
@@ -99,15 +103,20 @@ class Planner:
             titles=["Parameters", "Pilot file"],
         )
         self.button = widgets.Button(description="Plan the test", button_style="primary")
+        self.wants_page = widgets.Checkbox(
+            description="Also make a report to hand over", indent=False
+        )
         self.result = widgets.HTML()
         kind = widgets.Accordion(
             [widgets.VBox([self._grid(_KIND), widgets.HTML(_HINTS)])],
             titles=["Accelerated or destructive tests"],
         )
-        self.view = widgets.VBox([self.source, self._grid(_PLAN), kind, self.button, self.result])
+        self.view = widgets.VBox(
+            [self.source, self._grid(_PLAN), kind, self.wants_page, self.button, self.result]
+        )
         self.button.on_click(self._show_answer)
         # An answer must never stand beside inputs that did not produce it.
-        for control in (*self.fields.values(), self.upload, self.source):
+        for control in (*self.fields.values(), self.upload, self.source, self.wants_page):
             control.observe(self._clear, ["value", "selected_index"])
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
@@ -161,7 +170,8 @@ class Planner:
         """Return the plan, its plots and its schedule as HTML, for the form as it stands."""
         asked = self._question()
         if (verdict := asked.demonstration) and not verdict.fit:
-            return verdict._repr_html_() + _message("No plan", "A plan needs a pilot that wears.")
+            refusal = _message("No plan", "A plan needs a pilot that wears.")
+            return verdict._repr_html_() + self._pages(asked) + refusal
         problem, fit = asked.problem(), asked.fit
         try:
             goal = asked.given("chance")
@@ -169,7 +179,8 @@ class Planner:
         except gdt.NoOptimumError as error:
             if not verdict:
                 raise
-            return verdict._repr_html_() + _message("No plan", respell(error, _as_field))
+            refusal = _message("No plan", respell(error, _as_field))
+            return verdict._repr_html_() + self._pages(asked) + refusal
         budget = asked.options.get("budget", report.cost)
         budgets = [budget * multiple for multiple in (0.5, 1, 2, 4)]
         plots = {
@@ -190,18 +201,41 @@ class Planner:
                 shown.append(fit.comparison(threshold=asked.life.threshold, p=asked.life.p))
             summary = fit.summary(**vars(asked.life), **asked.given("level"))
             shown += [asked.readings, without_trust(summary)]  # the plan has said all that
-        sheet = _data_address("text/csv", report.sheet())
         return "".join(
             [
                 Summary("The file's own verdict", verdict.verdict())._repr_html_()
                 if verdict
                 else "",
                 report._repr_html_(),
-                f'<p><a download="schedule.csv" href="{sheet}">Download the schedule</a></p>',
+                _link("schedule.csv", "text/csv", report.sheet(), "the schedule"),
+                self._pages(asked, report),
                 *(_picture(draw, alt) for alt, draw in plots.items()),
                 *(result._repr_html_() for result in shown),
             ]
         )
+
+    def _pages(self, asked: Question, report: Report | None = None) -> str:
+        """Return links to a report on any plan, and to one on any file, if they are wanted."""
+        if not self.wants_page.value:
+            return ""
+        subjects = {"plan": Subject.of_plan(report)} if report else {}
+        subjects |= {"readings": asked.subject()} if asked.readings else {}
+        command = f"The form, filled in as: {self._as_command(asked)}"
+        return "".join(
+            _link(f"{name}.html", "text/html", page(subject, command), f"the report on the {name}")
+            for name, subject in subjects.items()
+        )
+
+    def _as_command(self, asked: Question) -> str:
+        words = ["gdt", "plan", *(file.name for file in asked.options.get("file", ()))]
+        for name in [name for name in self.fields if name in asked.options]:
+            flag, typed = f"--{name.replace('_', '-')}", self.fields[name].value
+            if typed is True:
+                words.append(flag)
+            elif typed:
+                for text in typed.split(";") if "action" in FLAGS[name] else [typed]:
+                    words += [flag, text.strip()]
+        return shlex.join(words)
 
     def _clear(self, change: object) -> None:
         self.result.value = ""
@@ -241,10 +275,10 @@ def _message(kind: str, text: str) -> str:
     )
 
 
-def _data_address(kind: str, content: bytes) -> str:
-    return f"data:{kind};base64,{b64encode(content).decode()}"
+def _link(name: str, kind: str, content: bytes, text: str) -> str:
+    return f'<p><a download="{name}" href="{data_address(kind, content)}">Download {text}</a></p>'
 
 
 def _picture(draw: Any, alt: str) -> str:
-    address = _data_address("image/png", picture([draw], (4.8, 3.2), "png"))
+    address = data_address("image/png", picture([draw], (4.8, 3.2), "png"))
     return f'<img alt="{alt}" width="440" style="margin:4px" src="{address}">'

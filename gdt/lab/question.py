@@ -27,6 +27,7 @@ from gdt.lab.planning.uncertainty import OnAverage, WorstCase
 from gdt.lab.readings import Readings
 from gdt.lab.readings.log_scale import log_threshold
 from gdt.lab.readings.read import read_readings
+from gdt.lab.reports.page.subject import Subject
 from gdt.lab.reports.pilot import breaks_units, worst_case_of
 from gdt.process import GammaProcess
 from gdt.progress import working
@@ -173,6 +174,13 @@ class Question:
             raise bad("step_at", steps, wanted)
         levels = np.transpose(sizes["stress_levels"])[np.searchsorted(steps, times)]
         return Design.from_times(units=sizes["units"], times=times, stress=levels)
+
+    def subject(self) -> Subject:
+        """What a page on the readings themselves is about."""
+        if self.demonstration:
+            return Subject.of_verdict(self.demonstration)
+        assert self.fit is not None
+        return Subject.of_fit(self.fit, self.life, self.options.get("level", 0.95))
 
     def problem(self) -> dict[str, Any]:
         """The arguments that every planning function takes."""

@@ -12,8 +12,8 @@ from PIL import Image
 
 from tools import ROOT, notebooks, opening, pages, students
 
-# The front page, a record, a tool and two reference pages. Appendices are for reference too.
-NOT_TEACHING = {"index", "report", "planner", "files", "command_line"}
+# The front page, a record, a tool and three reference pages. Appendices are for reference too.
+NOT_TEACHING = {"index", "report", "planner", "files", "in_the_lab", "command_line"}
 TEACHING = [
     path
     for path in notebooks.chapters()

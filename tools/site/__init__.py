@@ -6,7 +6,7 @@ from myst_nb.core.execute.inline import ModifiedNotebookClient
 from sphinx.application import Sphinx
 
 from tools import kernels
-from tools.site import cells, explorers, markup, numbering, printing, repository
+from tools.site import cells, example_report, explorers, markup, numbering, printing, repository
 
 
 def report_times(app: Sphinx, error: Exception | None) -> None:
@@ -36,7 +36,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     kernels.configure()
     # A kernel sends printed text in pieces, cut by a timer. MyST-NB would end a line at each cut.
     ModifiedNotebookClient.coalesce_streams = True
-    for part in (cells, explorers, markup, numbering, printing, repository):
+    for part in (cells, example_report, explorers, markup, numbering, printing, repository):
         part.setup(app)
     app.setup_extension("tools.site.links")
     app.add_css_file("book.css")

@@ -66,6 +66,7 @@ def run(arguments: Namespace) -> tuple[str, list[str]]:
         unsaid = None
     with working(task):
         answer = getattr(commands, arguments.command)(asked)
+        commands.add_page(asked, answer)
         if arguments.json:
             output = as_json({**answer.keys, "readings": readings and readings.to_dict()})
         else:

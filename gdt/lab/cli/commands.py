@@ -8,20 +8,22 @@ from typing import Any
 
 from gdt.display import Summary, Tabular, money, share
 from gdt.errors import NoOptimumError, say, whole
+from gdt.lab.cli.output import as_flags
 from gdt.lab.cli.saving import picture
 from gdt.lab.inference import choice, widest
 from gdt.lab.inference.diagnostics import evidence, reach
 from gdt.lab.inference.diagnostics.anderson import quick_runs
 from gdt.lab.inference.diagnostics.checks import WARN_BELOW
 from gdt.lab.inference.intervals import finite_limits
+from gdt.lab.inference.performance import Simulation
 from gdt.lab.inference.result import Fit
 from gdt.lab.inference.simulation import simulate
 from gdt.lab.inference.summary import beside_the_life
 from gdt.lab.inference.units import failures, on_file_clock
-from gdt.lab.models.stress import listed
 from gdt.lab.question import Question
-from gdt.lab.reports import answers, calendar
-from gdt.lab.reports.curve import precision_curve
+from gdt.lab.reports import answers, calendar, wording
+from gdt.lab.reports.curve import PrecisionCurve, precision_curve
+from gdt.lab.reports.page.subject import Subject
 from gdt.lab.reports.report import Report
 from gdt.progress import working
 
@@ -33,6 +35,7 @@ class Answer:
     blocks: list[Tabular]
     keys: dict[str, Any]
     files: dict[Any, bytes] = field(default_factory=dict)
+    report: Report | None = None
 
 
 def fit(asked: Question) -> Answer:
@@ -139,8 +142,15 @@ def evaluate(asked: Question) -> Answer:
     return _about_design(asked, answers.evaluate(design=design, **problem))
 
 
-def _shown(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:.5g}"
+def add_page(asked: Question, answer: Answer) -> None:
+    """Add the file of `--report`, if it was asked for."""
+    if not (path := asked.options.get("report")):
+        return
+    from gdt.lab.reports.page.whole import page  # it loads Matplotlib
+
+    subject = Subject.of_plan(answer.report) if answer.report else asked.subject()
+    more = [block for block in answer.blocks if isinstance(block, PrecisionCurve | Simulation)]
+    answer.files[path] = page(subject, asked.options["typed"], as_flags, more)
 
 
 def _threshold(asked: Question) -> list[tuple[str, str]]:
@@ -155,21 +165,14 @@ def _threshold(asked: Question) -> list[tuple[str, str]]:
 
 def _about_design(asked: Question, report: Report) -> Answer:
     options, process = asked.options, asked.process
-    given = {
-        name: x
-        for name, x in process.to_dict().items()
-        if name not in ("path", "acceleration_known")
-    }
-    values = ", ".join(
-        f"{name} {' and '.join(map(_shown, listed(x)))}" for name, x in given.items()
-    )
+    values = wording.parameters(process)
     title = "Planning values" + (", fitted to the readings" if asked.fit else "")
     title += ", from the two lives" if asked.lives else ""
     shown = beside_the_life(asked.fit.estimation, asked.life) if asked.fit and asked.life else []
     unit = calendar.unit_row(report.time_unit)
     known = Summary(title, [("parameters", values), *_threshold(asked), unit, *shown])
     leading, rest = report.trust.parted(report.tabulated())
-    answer = Answer([known, rest], report.to_dict() if options["json"] else {})
+    answer = Answer([known, rest], report.to_dict() if options["json"] else {}, report=report)
     answer = _with_candidates(asked, answer)
     answer.blocks.insert(0, leading)
     if path := options.get("csv"):

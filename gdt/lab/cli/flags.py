@@ -110,6 +110,7 @@ RUNNING: Group = "trying and running the design", {
 OUTPUT: Group = "output", {
     "--json": switch("print one JSON object in place of the text"),
     "--plot": takes("FILE", str, "save a picture as .png, .svg or .pdf"),
+    "--report": takes("FILE.html", str, "save a page to hand over, which needs no network"),
     "--overwrite": switch("replace files that exist"),
     "--seed": takes("N", integer, "the seed of any simulation (default: 0)"),
 }  # fmt: skip

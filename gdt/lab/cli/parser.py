@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 import re
+import shlex
 from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any, NoReturn
@@ -112,6 +113,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         else:
             words.append(word)
     arguments, unknown = build().parse_known_args(words)
+    arguments.typed = shlex.join(["gdt", *argv])
     arguments.files = [] if arguments.file is None else [arguments.file]
     while arguments.files and unknown and _names_a_file(unknown[0]):
         arguments.files.append(unknown.pop(0))

@@ -7,7 +7,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from gdt.lab.reports.files import check_new
+from gdt.lab.reports.files import check_new, check_page_name
 
 PICTURES = ("png", "svg", "pdf")
 
@@ -15,11 +15,13 @@ PICTURES = ("png", "svg", "pdf")
 def check_targets(arguments: Namespace) -> None:
     """Refuse, before any work is done, a file that could not or should not be written."""
     taken = [Path(file).expanduser() for file in arguments.files]
-    for name in ("csv", "plot", "curve_plot"):
+    for name in ("csv", "plot", "curve_plot", "report"):
         if (path := getattr(arguments, name, None)) is None:
             continue
         target = Path(path).expanduser()
-        if name != "csv" and target.suffix[1:].lower() not in PICTURES:
+        if name == "report":
+            check_page_name(path)
+        if name.endswith("plot") and target.suffix[1:].lower() not in PICTURES:
             raise ValueError(f"{path} is not a picture's name; end it in .png, .svg or .pdf.")
         if name == "csv" and target.suffix.lower() in (".xlsx", ".xls", ".ods"):
             raise ValueError(f"The schedule is a CSV, but {path} names a workbook; end it in .csv.")

@@ -35,7 +35,7 @@ def assess(fit: Estimation, life: VOptimality | None) -> Trust:
         found += evidence.abrupt_wear(data)
     driver = influence.driver(fit, odd, life) if (odd := fit.once(influence.outlier)) else []
     found += driver + _of_model(fit, life, slip_named=bool(driver))
-    found += between_files.warnings(fit, between_files.compare(fit), life)
+    found += between_files.warnings(fit, fit.once(between_files.compare), life)
     unchecked = advice.link_unchecked(fit.checks, fit.model)
     return Trust.of(found, "the link could not be checked" if unchecked else "")
 

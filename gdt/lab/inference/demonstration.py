@@ -40,7 +40,8 @@ class Demonstration(Tabular):
     lower_bound: float
     fit: Fit | None
     trust: Trust
-    _p: float
+    _target: VOptimality
+    _data: object
     _level: float
     _unit: str | None
     _if_unmet: str
@@ -55,6 +56,13 @@ class Demonstration(Tabular):
         """Return `life`, `lower_bound` and `met`, ready for JSON."""
         return {"life": self.life, "lower_bound": self.lower_bound, "met": self.met}
 
+    def terms(self) -> tuple[Readings | None, VOptimality, float]:
+        """The readings, the life and the confidence that it is about.
+
+        :meta private:
+        """
+        return self._data if isinstance(self._data, Readings) else None, self._target, self._level
+
     def verdict(self) -> list[tuple[str, str]]:
         """Its rows, without those on trust.
 
@@ -64,7 +72,7 @@ class Demonstration(Tabular):
         if required == bound:  # they must be seen to differ
             bound = with_unit(number(self.lower_bound, 8), self._unit)
         return [
-            ("required", f"a {100 * self._p:g}% life of at least {required}"),
+            ("required", f"a {100 * self._target.p:g}% life of at least {required}"),
             ("lower bound", f"{bound}, with {100 * self._level:g}% confidence (one-sided)"),
             ("verdict", "met" if self.met else self._if_unmet),
             *self._basis,
@@ -147,7 +155,8 @@ class _Asked:
         return VOptimality(threshold=wear, p=self.p, fixed_level=fixed)
 
     def _answer(self, source: Fit | Readings, **found: Any) -> Demonstration:
-        asked: dict[str, Any] = {"_p": self.p, "_level": self.level, "_unit": source.time_unit}
+        asked: dict[str, Any] = {"_level": self.level, "_unit": source.time_unit}
+        asked["_data"] = source.data if isinstance(source, Fit) else source
         return Demonstration(life=self.require, **asked, **found)
 
     def of_fit(self, fitted: Fit) -> Demonstration:
@@ -160,7 +169,8 @@ class _Asked:
             unmet = f"not shown: the estimate is {with_unit(estimate, unit)}, and "
             unmet += "it would take more units or a longer test to decide"
         trust = fitted.trust(**life)
-        return self._answer(fitted, lower_bound=low, fit=fitted, trust=trust, _if_unmet=unmet)
+        found = {"lower_bound": low, "fit": fitted, "trust": trust}
+        return self._answer(fitted, **found, _target=self._life(fitted), _if_unmet=unmet)
 
     def of_little_wear(self, data: Readings, form: Form, why: ValueError) -> Demonstration | None:
         try:
@@ -186,7 +196,7 @@ class _Asked:
             "There is too little wear for an estimate, so there is only a bound. {}", *why.args
         )
         found = {"lower_bound": bound.life, "fit": None, "trust": Trust.of([warning])}
-        return self._answer(data, **found, _if_unmet=unmet, _basis=tuple(basis))
+        return self._answer(data, **found, _target=life, _if_unmet=unmet, _basis=tuple(basis))
 
 
 def _assumed(data: Readings, form: Form) -> str:

@@ -61,7 +61,7 @@ def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[
         counted = f"{seen['failed']:,} of {seen['units']:,} units ({share(seen['observed'])}{how})"
         expected = f"the fit expects {share(seen['fitted'])}"
         found.append(("failed", f"{counted} by {moment(seen['time'], fit.time_unit)}; {expected}"))
-    found += between_files.findings(between_files.compare(fit))
+    found += between_files.findings(fit.once(between_files.compare))
     found += advice.findings(fit.checks, fit.model, fit.data)
     found += [
         ("log-likelihood", f"{fit.log_likelihood:.2f}"),

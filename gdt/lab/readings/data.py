@@ -298,7 +298,8 @@ class Readings(Tabular):
 
         :meta private:
         """
-        moment = self._timeline.moment(self._timeline.when(unit, time))
+        timeline, its = self._timeline_of(unit)
+        moment = timeline.moment(timeline.when(its, time))
         return f"unit {short(self.labels[unit])} {moment}"
 
     def threshold(self, fails_at: float | str) -> float:
@@ -342,7 +343,16 @@ class Readings(Tabular):
 
         :meta private:
         """
-        return self._timeline.text(self._timeline.when(unit, time), typed=False)
+        timeline, its = self._timeline_of(unit)
+        return timeline.text(timeline.when(its, time), typed=False)
+
+    def _timeline_of(self, unit: int) -> tuple[Timeline, int]:
+        """That of the file which a unit came from, and the unit's place in it."""
+        for _, part in self._files:
+            if unit < len(part.labels):
+                return part.timeline, unit
+            unit -= len(part.labels)
+        return self._timeline, unit
 
     def without(self, unit: int, time: float | None = None) -> Readings:
         """These readings less a unit, or its reading at this time, as `leave_out` would read them.

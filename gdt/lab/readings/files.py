@@ -105,7 +105,8 @@ def read_several(
             warnings.warn(f"{file.name}: {warning.message}", warning.category, stacklevel=3)
     for note in notes:
         warnings.warn(note, ReadingsWarning, stacklevel=3)
-    return replace(joined, notes=(*joined.notes, *notes))
+    inferred = given["noise"] == "auto" and bool(joined.noise)
+    return replace(joined, notes=(*joined.notes, *notes), _noise_inferred=inferred)
 
 
 def _names(sources: Sequence[Any]) -> list[str]:

@@ -178,6 +178,7 @@ def _report_on(source: Source, problem: Problem, plan: Plan, heading: str) -> Re
         ),
         _problem=problem,
         _heading=heading,
+        _source=source,
     )
 
 
@@ -236,4 +237,5 @@ def evaluate(
         ),
         _problem=problem,
         _heading="Your design",
+        _source=source,
     )

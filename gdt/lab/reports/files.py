@@ -27,6 +27,12 @@ def check_new(path: Name, *, overwrite: bool) -> None:
         raise ValueError(f"{path} is read-only; give another name.")
 
 
+def check_page_name(path: Name) -> None:
+    """Refuse a name that a browser would not open as a page."""
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise ValueError(f"The report is a web page, but {path} is not named so; end it in .html.")
+
+
 def save_all(files: Mapping[Name, bytes], *, overwrite: bool) -> None:
     """Write each file beside its place, and only then move them all in."""
     try:

@@ -14,6 +14,7 @@ from gdt.criteria import fisher_information
 from gdt.design import Design
 from gdt.display import Tabular, money, number, share
 from gdt.errors import require, say, switch
+from gdt.lab.inference.result import Fit
 from gdt.lab.inference.trust import Fault, Trust, fault_of, gravest_first
 from gdt.lab.models.gauge import gauges
 from gdt.lab.models.schedule import shortest_wait
@@ -60,6 +61,7 @@ class Report(Tabular):
     warnings: tuple[str, ...] = ()
     _problem: Problem
     _heading: str
+    _source: object = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", gravest_first(self.warnings))
@@ -126,6 +128,22 @@ class Report(Tabular):
     def dates(self) -> list[date] | None:
         """The date of each of `design.times`, if the plan was given a day to `begin` on."""
         return self._problem.dates_of(self.design.times) if self._problem.begin else None
+
+    @property
+    def problem(self) -> Problem:
+        """The question that it answers.
+
+        :meta private:
+        """
+        return self._problem
+
+    @property
+    def pilot(self) -> Fit | None:
+        """The fit that gave the planning values, if one did.
+
+        :meta private:
+        """
+        return self._source if isinstance(self._source, Fit) else None
 
     def sheet(self, labels: Sequence[str] | None = None) -> bytes:
         """The content of the file that `save_schedule` writes.

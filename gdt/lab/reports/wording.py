@@ -10,6 +10,7 @@ from typing import Any
 from gdt.design import Design
 from gdt.display import number
 from gdt.errors import require_size
+from gdt.lab.models.stress import listed
 from gdt.lab.planning.problem import Problem
 from gdt.lab.times import with_unit
 
@@ -57,10 +58,10 @@ def times(design: Design, digits: int = 6, unit: str | None = None) -> str:
         run = list(blocks)
         count, step = round(sum(many for many, _ in run)), run[0][1]
         shown = range(1, count + 1) if count <= 6 else (1, count)
-        listed = [_time(now + k * step, digits) for k in shown]
+        words = [_time(now + k * step, digits) for k in shown]
         if count > 6:
-            listed = [f"{listed[0]} to {listed[1]} every {_time(step, digits)}"]
-        parts += listed
+            words = [f"{words[0]} to {words[1]} every {_time(step, digits)}"]
+        parts += words
         now += math.fsum(many * length for many, length in run)
     return with_unit(", ".join(parts), unit)
 
@@ -70,6 +71,19 @@ def inspections(design: Design) -> str:
     if design.destructive:
         return "1 of each unit, which breaks it"
     return f"{design.inspections:,} of each unit, after the reading at time 0"
+
+
+def parameters(process: Any) -> str:
+    """List a model's values."""
+
+    def shown(value: float | str) -> str:
+        return value if isinstance(value, str) else f"{value:.5g}"
+
+    return ", ".join(
+        f"{name} {' and '.join(map(shown, listed(value)))}"
+        for name, value in process.to_dict().items()
+        if name not in ("path", "acceleration_known")
+    )
 
 
 def kind(problem: Problem) -> str:

@@ -92,6 +92,19 @@ def test_units_of_time_are_made_the_same():
         read("hours", "cycles")
 
 
+def test_the_advice_on_a_slip_names_it_as_its_own_file_does(sheet, run):
+    header, *rows = rows_of(sheet("b.csv", seed=1))
+    rows = [[row[0], float(row[1]) / 24, *row[2:]] for row in rows]
+    rows[-1][-1] = 60
+    write("b.csv", [[header[0], "time (days)", *header[2:]], *rows])
+    readings = gdt.read_readings([sheet("a.csv"), "b.csv"])
+    warnings = " ".join(gdt.fit(readings, warn=False).trust(threshold=20).warnings)
+    assert 'leave_out="b.csv: unit 6=40"' in warnings
+    rest = gdt.read_readings(["a.csv", "b.csv"], leave_out="b.csv: unit 6=40")
+    assert rest.increments.tolist() == readings.increments[:-1].tolist()
+    assert "a.csv: unit 6" in run("fit a.csv b.csv --leave-out 'unit 6'", 1)
+
+
 def test_noise_and_an_unknown_start_in_one_file_hold_for_all(sheet):
     rows = rows_of(sheet("b.csv", seed=1))
     rows[3][2] = f"{float(rows[2][2]) - 0.05:.9f}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +33,6 @@ class Comparison(NamedTuple):
         return f"likelihood ratio {self.statistic:.1f}, {p}"
 
 
-@lru_cache(maxsize=1)
 @working("comparing the files")
 def compare(fit: Estimation) -> Comparison | None:
     """Test one set of parameters against a set for each file; None if there is only one file.
