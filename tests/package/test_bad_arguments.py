@@ -47,7 +47,7 @@ CALLS = {
     gdt.evaluate: {"costs": COSTS, "min_interval": 5},
     gdt.precision_curve: {"budgets": [1]},
     gdt.read_readings: {"source": PILOT},
-    gdt.save_report: {"result": FIT, "path": "page.html", "overwrite": True},
+    gdt.save_report: {"result": FIT, "path": "page.html"},
     gdt.sensitivity_table: {"alpha_sd": 0.01, "gamma_sd": 0.1, "steps": [0], "min_interval": 5},
     gdt.simulate: {"runs": 5},
     theorems.free_inspection_design: {"costs": gdt.Costs(unit=0.03, inspection=0, time=0.0027)},

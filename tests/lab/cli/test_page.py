@@ -1,6 +1,8 @@
 """The page from --report says what the command found, needs no network, and keeps text as text."""
 
 import re
+import shutil
+from datetime import UTC, datetime
 from base64 import b64decode
 from importlib.metadata import version
 from pathlib import Path
@@ -10,13 +12,13 @@ import pytest
 from bs4 import BeautifulSoup
 
 import gdt
-from gdt.lab.reports import requirement
 from gdt.display import money, number
 from gdt.lab.form import Planner
 from gdt.lab.plots.survival import survival
+from gdt.lab.reports import requirement
 from gdt.lab.reports.page import markup
 from gdt.lab.reports.page.subject import Subject
-from tests.lab.cli.sheets import DESIGNS
+from tests.lab.cli.sheets import DESIGNS, fill
 
 PRICES = "--unit-cost 150 --inspection-cost 8 --time-cost 1.5 --min-interval 168"
 LIFE = gdt.VOptimality(threshold=20, p=0.1)
@@ -126,3 +128,22 @@ def test_a_wrong_name_is_refused_before_any_work(run):
     assert "end it in .html" in run("fit none.csv --report r.pdf", 1)
     Path("r.html").write_text("mine")
     assert "--overwrite" in run("fit pilot.csv --report r.html", 1)
+
+
+def test_the_form_takes_two_files_and_reports_on_them(run, undrawn):
+    run(f"evaluate {DESIGNS['plain']} --csv a.csv")
+    shutil.copy("a.csv", "b.csv")
+    fill("a.csv")
+    fill("b.csv", until=336, seed=1)
+    form, facts = Planner(), {"type": "", "size": 0, "last_modified": datetime.now(UTC)}
+    form.source.selected_index, form.wants_page.value = 1, True
+    form.upload.value = [
+        {**facts, "name": x, "content": memoryview(Path(x).read_bytes())} for x in ("a.csv", "b.csv")
+    ]
+    typed = {"fails_at": "20", "model": "", "time_unit": "hours", "begin": "2027-01-04"}
+    for name, text in typed.items():
+        form.fields[name].value = text
+    shown = form.answer()
+    assert "b.csv is of a test that is still running" in shown and "begin Mon 2027-01-04" in shown
+    _, on_readings = map(b64decode, re.findall(r"text/html;base64,([^\"]*)", shown))
+    assert b"12 units" in on_readings and b"gdt plan a.csv b.csv --" in on_readings

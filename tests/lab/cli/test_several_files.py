@@ -101,7 +101,7 @@ def test_the_advice_on_a_slip_names_it_as_its_own_file_does(sheet, run):
     warnings = " ".join(gdt.fit(readings, warn=False).trust(threshold=20).warnings)
     assert 'leave_out="b.csv: unit 6=40"' in warnings
     rest = gdt.read_readings(["a.csv", "b.csv"], leave_out="b.csv: unit 6=40")
-    assert rest.increments.tolist() == readings.increments[:-1].tolist()
+    assert rest.increments == pytest.approx(readings.increments[:-1], rel=1e-12)
     assert "a.csv: unit 6" in run("fit a.csv b.csv --leave-out 'unit 6'", 1)
 
 

@@ -52,7 +52,6 @@ def save_report(
     require("path", path, (str, os.PathLike), "the name of a file")
     require("command", command, (str, type(None)), "its text")
     check_page_name(path)
-    check_new(path, overwrite=switch("overwrite", overwrite))
     life, level = (
         life_if_any(threshold, probability("p", p), fixed_level),
         probability("level", level),
@@ -66,6 +65,7 @@ def save_report(
         subject = (
             Subject.of_plan(result) if isinstance(result, Report) else Subject.of_verdict(result)
         )
+    check_new(path, overwrite=switch("overwrite", overwrite))  # before the slow work
     asked = f", threshold={life.threshold:.10g}, p={p:g}, level={level:g}" if life else ""
     call = f"gdt.save_report({type(result).__name__.lower()}, {Path(path).name!r}{asked})"
     save_all({path: page(subject, command or call)}, overwrite=bool(overwrite))
