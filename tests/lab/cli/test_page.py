@@ -2,8 +2,8 @@
 
 import re
 import shutil
-from datetime import UTC, datetime
 from base64 import b64decode
+from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 
@@ -138,7 +138,8 @@ def test_the_form_takes_two_files_and_reports_on_them(run, undrawn):
     form, facts = Planner(), {"type": "", "size": 0, "last_modified": datetime.now(UTC)}
     form.source.selected_index, form.wants_page.value = 1, True
     form.upload.value = [
-        {**facts, "name": x, "content": memoryview(Path(x).read_bytes())} for x in ("a.csv", "b.csv")
+        {**facts, "name": x, "content": memoryview(Path(x).read_bytes())}
+        for x in ("a.csv", "b.csv")
     ]
     typed = {"fails_at": "20", "model": "", "time_unit": "hours", "begin": "2027-01-04"}
     for name, text in typed.items():
