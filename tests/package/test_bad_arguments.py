@@ -43,6 +43,9 @@ RIGHT = {
 CALLS = {
     gdt.GammaProcess: STRESS,
     gdt.IntervalSums: {"begin": [0], "end": [1], "count": [3], "total": [3], "log_total": [-1]},
+    gdt.Lives: {"lives": {0.1: 3000, 0.5: 4000}},
+    gdt.cheapest_plan: {"precision": 0.4},
+    gdt.demonstrate: {"source": FIT, "require": 2, "threshold": 5},
     gdt.WorstCase: {"alpha": (0.01, 0.1)},
     gdt.evaluate: {"costs": COSTS, "min_interval": 5},
     gdt.precision_curve: {"budgets": [1]},

@@ -24,6 +24,8 @@ AFTER_A_CHOICE = {
     ("process",): {"alpha", "gamma", "power", "unit_spread"},
     ("life",): {"low", "high", "precision", "standard_error"},
 }
+# Where units differ the duration is searched for, so the plan was not exact, as it claimed to be.
+NOT_EXACT = "exact search over whole numbers", "numerical search for the duration"
 NEEDS_THE_BOOK = ("gdt.book", "gdt.widgets")  # a plain install lacks what these import
 ESTIMATES = {"alpha", "noise", "start", "threshold", "quantile"}
 PRECISIONS = {"objective", "precision", "standard_error"}
@@ -159,6 +161,8 @@ class Promise:
                 self.check(old, new, keys)
         elif isinstance(before, float):
             assert now == pytest.approx(before, **self.tolerance(keys)), keys
+        elif before == NOT_EXACT[0] and self.answer["process"]["unit_spread"]:
+            assert now.endswith(NOT_EXACT[1]), keys
         else:
             assert now == before, keys
 
