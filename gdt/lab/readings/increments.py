@@ -49,7 +49,8 @@ def to_readings(cells: Series, noise: float | str | None) -> Readings:
     set_start(series)
     refuse_burn_in(series)
     if not (steps := series.steps).any() and not options.allow_no_wear:
-        raise ReadingsError("No reading changes with time; give readings of units that wear.")
+        remedy = "give readings of units that wear, or ask only for a bound (--require)."
+        raise ReadingsError("No reading changes with time", remedy)
     lean = steps.sum() if options.noise else np.sign(steps).sum() or steps.sum()
     sign = series.sign = series.sign or (1 if lean >= 0 else -1)
     handle_reversals(series)

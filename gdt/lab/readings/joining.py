@@ -85,7 +85,9 @@ def _require_alike(files: dict[str, Readings]) -> None:
     if len(set(map(_temperature_scales, files.values()))) > 1:
         raise ReadingsError("The files' temperatures are on different scales; put them on one.")
     for (one, ours), (other, theirs) in combinations(files.items(), 2):
-        if np.array_equal(ours.increments, theirs.increments):
+        # Files with no wear have the same increments, and only their units can tell them apart.
+        apart = not ours.increments.any() and ours.labels != theirs.labels
+        if np.array_equal(ours.increments, theirs.increments) and not apart:
             raise ReadingsError(f"{one} and {other} hold the same readings; give each file once.")
 
 

@@ -49,6 +49,9 @@ def test_readings_that_never_change_get_a_verdict(run):
     keys = run("fit flat.csv --fails-at 80% --require 3000 --json")
     assert keys["life"] is None and keys["requirement"]["met"] is False
     assert keys["requirement"]["lower_bound"] == pytest.approx(140.68, abs=0.01)
+    Path("more.csv").write_text(FLAT.replace("A,B,C,D", "E,F,G,H"))
+    assert "281.4 hours" in run("fit flat.csv more.csv --fails-at 80% --require 3000")
+    assert "--require" in run("fit flat.csv --fails-at 80%", 1)
     assert "140.7 hours" in run("fit flat.csv --fails-at 80% --require 3000")
 
 
