@@ -10,13 +10,12 @@ from gdt.display import Summary, Tabular, money, share
 from gdt.errors import NoOptimumError, say, whole
 from gdt.lab.cli.saving import picture
 from gdt.lab.inference import choice, widest
-from gdt.lab.inference.diagnostics import evidence, reach
 from gdt.lab.inference.diagnostics.anderson import quick_runs
 from gdt.lab.inference.diagnostics.checks import WARN_BELOW
 from gdt.lab.inference.intervals import finite_limits
 from gdt.lab.inference.result import Fit
 from gdt.lab.inference.simulation import simulate
-from gdt.lab.inference.summary import beside_the_life
+from gdt.lab.inference.summary import keys_beside_the_life
 from gdt.lab.inference.units import failures, on_file_clock
 from gdt.lab.models.stress import listed
 from gdt.lab.question import Question
@@ -53,8 +52,8 @@ def fit(asked: Question) -> Answer:
         keys["life"] = {**life, "quantile": interval.estimate, "low": low, "high": high}
         keys["life"]["allows_for"] = widest.allowed_for(fitted.estimation)
         keys["life"]["failures"] = failures(fitted.estimation, life["threshold"])
-        keys["life"]["seen"] = evidence.seen(fitted.data, life["threshold"])
-        keys["life"]["extrapolation"] = reach.ratios(fitted.estimation, interval.estimate)
+        assert asked.life is not None
+        keys["life"] |= keys_beside_the_life(fitted.estimation, asked.life)
         keys["life"]["on_file_clock"] = on_file_clock(fitted.estimation, interval.estimate)
     leading, rest = trust.parted(Summary(summary.title, rows))
     answer = _with_candidates(asked, Answer([rest], keys))
@@ -152,9 +151,8 @@ def _about_design(asked: Question, report: Report) -> Answer:
         f"{name} {' and '.join(map(_shown, listed(x)))}" for name, x in given.items()
     )
     title = "Planning values" + (", fitted to the readings" if asked.fit else "")
-    shown = beside_the_life(asked.fit.estimation, asked.life) if asked.fit and asked.life else []
     unit = calendar.unit_row(report.time_unit)
-    known = Summary(title, [("parameters", values), *_threshold(asked), unit, *shown])
+    known = Summary(title, [("parameters", values), *_threshold(asked), unit])
     leading, rest = report.trust.parted(report.tabulated())
     answer = Answer([known, rest], report.to_dict() if options["json"] else {})
     answer = _with_candidates(asked, answer)

@@ -82,6 +82,8 @@ def advice(fit: Estimation, others: list[Estimation], life: VOptimality | None) 
         if gain > (0 if added else ALIKE):
             verdict = f"fits better (BIC lower by {gain:.1f}){lives}. Use it{auto}."
             fault = Fault.BETTER_MODEL if differs else Fault.MISFIT
+        elif other in fit.candidates and not apart:  # the life's interval allows for it
+            continue
         elif gain > -ALIKE and (differs or (differs is None and apart)):
             lives = lives.replace("and", "yet") or ", yet it may give a very different life"
             verdict = f"fits about as well{lives}. These readings cannot tell which is right."

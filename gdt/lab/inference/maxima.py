@@ -11,9 +11,13 @@ from gdt.lab.models.gauge.gauges import noise_of, resolution_of
 
 
 class Maxima:
-    """The maxima that have been sought for one set of data."""
+    """The maxima that have been sought for one set of data.
 
-    def __init__(self) -> None:
+    `near` is a fit to nearly the same data, from which a search of its own form starts.
+    """
+
+    def __init__(self, near: Model | None = None) -> None:
+        self._near = near
         self._points: dict[tuple[Any, ...], np.ndarray] = {}
 
     def of(self, model: Model, reduced: Any) -> np.ndarray:
@@ -22,5 +26,12 @@ class Maxima:
         gauge = resolution_of(model), None if "noise" in scales else noise_of(model)
         key = type(model), *scales.items(), model.stress.links, model.stress.place, *gauge
         if key not in self._points:
-            self._points[key] = model.estimator.estimate(reduced)
+            self._points[key] = self._sought(model, reduced)
         return self._points[key]
+
+    def _sought(self, model: Model, reduced: Any) -> np.ndarray:
+        if self._near and self._near.scales.keys() == model.scales.keys():
+            points = model.unchecked(**self._near.values).estimator.estimate_near(reduced)
+            if not np.isnan(points).any():
+                return points
+        return model.estimator.estimate(reduced)

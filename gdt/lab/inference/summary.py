@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from gdt.criteria import VOptimality
@@ -71,12 +73,24 @@ def rows(fit: Estimation, life: VOptimality | None, level: float) -> list[tuple[
     return assess(fit, life).around(found)
 
 
-def beside_the_life(fit: Estimation, life: VOptimality) -> list[tuple[str, str]]:
+def beside_the_life(
+    fit: Estimation, life: VOptimality, test: str = "test"
+) -> list[tuple[str, str]]:
     """What the readings show with no model, and how far the life lies beyond them."""
-    rows = [("extrapolation", reach.in_words(fit, fit.process.quantile(life.threshold, life.p)))]
+    time = fit.process.quantile(life.threshold, life.p)
+    rows = [("extrapolation", reach.in_words(fit, time, test=test))]
     if isinstance(fit.data, Readings):
-        rows.insert(0, ("readings show", evidence.in_words(fit.data, life.threshold)))
+        rows.insert(0, (f"{test} showed", evidence.in_words(fit.data, life.threshold)))
     return rows
+
+
+def keys_beside_the_life(fit: Estimation, life: VOptimality) -> dict[str, Any]:
+    """The same, ready for JSON."""
+    time = float(fit.process.quantile(life.threshold, life.p))
+    return {
+        "seen": evidence.seen(fit.data, life.threshold),
+        "extrapolation": reach.ratios(fit, time),
+    }
 
 
 def _in_words(interval: Interval, level: float, unit: str | None = None) -> str:

@@ -163,6 +163,7 @@ def _report_on(source: Process | Fit, problem: Problem, plan: Plan, heading: str
         ),
         _problem=problem,
         _heading=heading,
+        _pilot=source.estimation if isinstance(source, Fit) else None,
     )
 
 
@@ -220,4 +221,5 @@ def evaluate(
         ),
         _problem=problem,
         _heading="Your design",
+        _pilot=source.estimation if isinstance(source, Fit) else None,
     )

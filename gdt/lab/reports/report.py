@@ -14,6 +14,8 @@ from gdt.criteria import fisher_information
 from gdt.design import Design
 from gdt.display import Tabular, money, number, share
 from gdt.errors import require, say, switch
+from gdt.lab.inference.estimation import Estimation
+from gdt.lab.inference.summary import beside_the_life, keys_beside_the_life
 from gdt.lab.inference.trust import Fault, Trust, fault_of, gravest_first
 from gdt.lab.models.gauge import gauges
 from gdt.lab.models.schedule import shortest_wait
@@ -59,6 +61,7 @@ class Report(Tabular):
     warnings: tuple[str, ...] = ()
     _problem: Problem
     _heading: str
+    _pilot: Estimation | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", gravest_first(self.warnings))
@@ -170,6 +173,8 @@ class Report(Tabular):
             "resolution": problem.resolution,
             "life": life and {**asdict(life), "precision": life.precision},
         }
+        if self._pilot and problem.life:
+            found["life"] |= keys_beside_the_life(self._pilot, problem.life)
         if scored:
             found |= {"efficiency": self.efficiency, "optimum": plan and self._plan_keys(plan)}
         elif plan:
@@ -211,6 +216,8 @@ class Report(Tabular):
         if Fault.TOO_FEW in map(fault_of, self.warnings):
             rows[-1] = "precision", f"{rows[-1][1]}. But the pilot cannot support this promise"
         rows.append(planning_values.in_a_plan(problem))
+        if self._pilot and problem.life:
+            rows += beside_the_life(self._pilot, problem.life, "pilot")
         rows.append(("objective", f"{self.objective:.5g} (criterion {problem.criterion.name})"))
         rows += gauges.in_a_plan(problem.model)
         if plan and self._scored():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from gdt.lab.inference.diagnostics.checks import WARN_BELOW
 from gdt.lab.inference.diagnostics.outliers import Suspect
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.forms import Form
+from gdt.lab.inference.maxima import Maxima
 from gdt.lab.inference.trust import Fault, concern
 from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.readings import Readings
@@ -42,9 +44,12 @@ def outlier(fit: Estimation) -> Outlier | None:
             others = data.without(suspect.unit, suspect.time)
             rest = _refit(fit, others)
             if rest and outliers.p_value(suspect, data, rest) < WARN_BELOW:
-                # The outlier may have chosen the model too.
-                chosen = fit.asked and choice.search(_suited(fit.asked, data, others), others)
-                return Outlier(suspect, chosen or rest)
+                with suppress(ValueError):  # fit afresh, as the user would: it may sway the choice
+                    if fit.asked:
+                        rest = choice.search(_suited(fit.asked, data, others), others)
+                    else:
+                        rest = Estimation.of(others, rest.form)
+                return Outlier(suspect, rest)
     return None
 
 
@@ -59,7 +64,7 @@ def _refit(fit: Estimation, others: Readings) -> Estimation | None:
     form = _suited(fit.form, fit.data, others)
     for each in (form, form._replace(units_differ=False))[: 1 + form.units_differ]:
         try:
-            return Estimation.of(others, each)
+            return Estimation.of(others, each, Maxima(near=fit.model))
         except ValueError:
             continue
     return None

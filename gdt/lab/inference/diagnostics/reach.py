@@ -32,12 +32,12 @@ def ratios(fit: Estimation, time: float) -> dict[str, Any]:
     return {"over_test": time / length, "over_exposure": time / exposure}
 
 
-def in_words(fit: Estimation, time: float, subject: str = "the life") -> str:
+def in_words(fit: Estimation, time: float, subject: str = "the life", test: str = "test") -> str:
     """What `ratios` finds."""
     over_test, over_exposure = ratios(fit, time).values()
     if max(over_test, over_exposure) <= 1:
-        return "none; the life lies within the test"
-    words = f"{subject} is {_times(over_test)} the length of the test"
+        return f"none; the life lies within the {test}"
+    words = f"{subject} is {_times(over_test)} the length of the {test}"
     if fit.process.links:
         words += f", and {_times(over_exposure)} the time in use that its highest stress stands for"
     return words
@@ -52,7 +52,7 @@ def too_far(fit: Estimation, time: float) -> list[str]:
     over_test, over_exposure = ratios(fit, time).values()
     if over_test <= TOO_FAR and over_exposure <= FAR:
         return []
-    fault = in_words(fit, time, "it")
+    fault = in_words(fit, time, "it", "test so far")
     remedy = "Test for longer" + (", or nearer the stress of use." if fit.process.links else ".")
     if over_test > TOO_FAR:
         message = f"The readings cannot support such a life: {fault}. {remedy}"
