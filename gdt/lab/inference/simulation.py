@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,11 +13,12 @@ from gdt.criteria import VOptimality, fisher_information
 from gdt.design import Design, require_design
 from gdt.errors import MOST_READINGS, FitWarning, bad, positive, probability, say, switch, whole
 from gdt.lab.inference.performance import Performance, Simulation
-from gdt.lab.inference.profile import Profile, estimates, life_if_any, measuring, variances
+from gdt.lab.inference.profile import LIFE, Profile, estimates, life_if_any, measuring, variances
 from gdt.lab.models.base import Model
 from gdt.lab.models.gauge.gauges import as_fitted, checked_resolution, through_gauge
 from gdt.lab.models.sample import Sample
 from gdt.lab.models.schedule import reading_count
+from gdt.lab.models.special import one_sided
 from gdt.process import Process
 from gdt.progress import working
 from gdt.special import invert
@@ -38,6 +40,7 @@ def simulate(
     level: float = 0.95,
     progress: bool | Callable[[int, int], None] = True,
     fixed_level: bool = False,
+    require: float | None = None,
 ) -> Simulation:
     """Run a test many times, refit each run, and compare the estimates with the truth.
 
@@ -70,6 +73,8 @@ def simulate(
         (runs done, runs) after each batch.
     fixed_level : bool
         As in `VOptimality`.
+    require : float, optional
+        Count the runs whose one-sided lower bound for the life, at `level`, is at least this.
 
     Warns
     -----
@@ -90,6 +95,10 @@ def simulate(
         raise bad("runs", runs, f"at most {MOST_READINGS:,}")
     level, p = probability("level", level), probability("p", p)
     life = life_if_any(threshold, p, fixed_level)
+    if require is not None:
+        require, level = positive("require", require), one_sided(level)
+        if life is None:
+            raise ValueError(say("`require` is a life; give a `threshold` too."))
     resolution, rounded = checked_resolution(resolution), switch("rounded", rounded)
     if rounded and resolution is None:
         raise ValueError(say("`rounded=True` needs the gauge's step; give a resolution."))
@@ -113,12 +122,15 @@ def simulate(
 
     truth, promised = estimates(model, life), variances(model, covariance, life)
     values = {name: np.full(runs, np.nan) for name in truth}
-    covered = dict.fromkeys(truth, 0)
+    covered, passes = dict.fromkeys(truth, 0), 0
     with working("Simulating", anywhere=True) if progress is True else nullcontext():
         for batch in blank.batches(runs, model.estimator.relative_cost):
             with working(f"run {batch.start:,} of {runs:,}") if progress is True else nullcontext():
                 sample = model.draw(rng, blank, len(batch))
-                fitted, found, held = _refit(model, sample, life, level)
+                fitted, found, profile = _refit(model, sample, life, level)
+                with np.errstate(all="ignore"):
+                    held = profile.covers(model)
+                    passes += _passes(profile, found[LIFE], require) if require else 0
             for name in truth:
                 values[name][batch.start + fitted] = found[name]
                 covered[name] += int(held[name].sum())
@@ -131,20 +143,30 @@ def simulate(
         name: Performance.of(values[name], covered[name], float(value), promised[name])
         for name, value in truth.items()
     }
-    return Simulation(runs=runs, failed=failed, level=level, quantities=quantities)
+    passed = passes / runs if require else None
+    return Simulation(runs=runs, failed=failed, level=level, quantities=quantities, passed=passed)
 
 
 @np.errstate(all="ignore")
 def _refit(
     model: Model, sample: Sample, life: VOptimality | None, level: float
-) -> tuple[np.ndarray, dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """The runs that have finite estimates, those estimates, and whose intervals hold the truth."""
+) -> tuple[np.ndarray, dict[str, np.ndarray], Profile]:
+    """The runs that have finite estimates, those estimates, and their profile likelihood."""
     data = model.reduce(sample)
     points = model.estimator.estimate(data)
     found = {name: value[:, 0] for name, value in estimates(model.at(points), life).items()}
     good = np.flatnonzero(np.all([np.abs(x) < _TOO_LARGE for x in found.values()], axis=0))
-    held = Profile(model, data[good], points[good], level, life).covers(model)
-    return good, {name: value[good] for name, value in found.items()}, held
+    profile = Profile(model, data[good], points[good], level, life)
+    return good, {name: value[good] for name, value in found.items()}, profile
+
+
+def _passes(profile: Profile, lives: np.ndarray, require: float) -> int:
+    """How many runs' lower bounds reach the requirement: it lies below their interval."""
+    if not (runs := np.flatnonzero(lives > require)).size:
+        return 0
+    floor = replace(profile, level=2 * profile.level - 1).floor(LIFE)[runs]
+    best = profile.best_at(LIFE, require, profile.points[runs], runs)
+    return int(np.sum(profile.retry(LIFE, require, best, runs).loglik < floor))
 
 
 def _report_failures(failed: int, runs: int) -> None:

@@ -87,6 +87,7 @@ class Options:
     noise: float | str | None
     increments: bool
     scale: str
+    allow_no_wear: bool
 
     def __post_init__(self) -> None:
         self.where, self.stress = _conditions(self.where), tuple(several(self.stress))
@@ -108,6 +109,7 @@ class Options:
             self.date_unit = self.time_unit
         self.pool = switch("pool", self.pool)
         self.increments = switch("increments", self.increments)
+        self.allow_no_wear = switch("allow_no_wear", self.allow_no_wear)
         if not among(self.encoding, None, False):
             require("encoding", self.encoding, str, 'its name, such as "cp1252"')
         if not isinstance(self.header_row, Integral | None):

@@ -17,6 +17,7 @@ from gdt.lab.models.sample import Sample
 from gdt.special import Values
 
 _MOST_CELLS = 200  # under a limit such as "<0.05"
+_PLACES = (np.arange(8) + 0.5) / 8  # within a step, for an average over it
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -66,7 +67,10 @@ class FilteredGammaProcess(ExtendedGammaProcess):
             paths = self._paths(data, factors)
             linearised = linearised and self.start is None  # the filter has no derivative in it
             logs = filter.linearised(paths) if linearised else filter.log_likelihood(paths)
-            total = np.logaddexp.reduce(logs + log_weights, axis=-1).sum(axis=-1)
+            by_unit = np.logaddexp.reduce(logs + log_weights, axis=-1)
+            if self.units_differ and self.step and self.noise is None:
+                by_unit = self._with_flat_units(data, by_unit)
+            total = by_unit.sum(axis=-1)
         variance = self.noise_sd**2 + (self.step or 0) ** 2 / 12
         if self.noise is not None and data.sample.unaged.size:
             errors = data.sample.unaged - self.head_start(data.sample)
@@ -85,6 +89,26 @@ class FilteredGammaProcess(ExtendedGammaProcess):
     def noise_sd(self) -> Values:
         """The noise, which is 0 if there is none."""
         return 0.0 if self.noise is None else self.noise
+
+    def _with_flat_units(self, data: Levels, by_unit: Values) -> Values:
+        """The units' log-likelihoods, with a closed form for any whose rounded readings never move.
+
+        Such a unit only bounds its W, and a few values of W cannot follow that cliff.
+        """
+        assert self.step is not None
+        if not (flat := ~(data.value.any(axis=-1) | data.side.any(axis=-1))).any():
+            return by_unit
+        sample = data.sample
+        shapes, log_means = self.shape_and_log_mean(sample)
+        shape, mean = sample.by_unit(shapes), sample.by_unit(np.exp(log_means))
+        # A start that was read lies anywhere in its step, and one that all share at the middle.
+        rooms = [np.where(data.repeats[:, 0] > 0, x, 0.5) * self.step for x in _PLACES]
+        chances = [
+            spread.tail(shape, x * shape / mean, self.unit_spread, upper=False) for x in rooms
+        ]
+        readings = sample.by_unit(np.ones(sample.end.size))  # each counts as a density over a step
+        exact = np.log(np.maximum(np.mean(chances, axis=0), 1e-300)) - readings * np.log(self.step)
+        return np.where(flat, exact, by_unit)
 
     def _unit_factors(self, data: Levels) -> tuple[Values, Values]:
         """Values of each unit's W about where its readings put it, and their log weights."""
