@@ -76,8 +76,10 @@ def test_a_unit_that_does_not_wear_is_named_and_contradicts_the_life():
 
 def test_a_flat_unit_gets_the_higher_peak_and_is_named():
     fit = fitted("flat_unit", units_differ=True)
+    # By sums over grids of true levels and of rate factors, in SciPy.
     other = gdt.GammaProcess(alpha=0.2, gamma=-7, unit_spread=1.5)
-    assert fit.log_likelihood > gdt.log_likelihood(other, fit.data) > -5
+    assert gdt.log_likelihood(other, fit.data) == pytest.approx(-4.69, abs=0.01)
+    assert (fit.log_likelihood, fit.process.unit_spread) == pytest.approx((-2.544, 1.945), abs=0.01)
     (said,) = influence.driver(fit.estimation, influence.outlier(fit.estimation), None)
     assert said.startswith("Unit B shows no wear") and 'leave_out="B"' in said
 
@@ -118,7 +120,9 @@ def test_a_failure_that_the_fit_rules_out_is_said_first():
 
 def test_wear_all_in_the_last_interval_fits_no_model():
     data = gdt.read_readings(CASES / "late_wear.csv")
-    (said,) = evidence.abrupt_wear(data)
+    fit = gdt.fit(data, model="auto", warn=False)
+    assert "no best fit" in dict(fit.comparison().rows)["curved"]
+    said = fit.warnings[0]
     assert "(100%) is in the last interval, and no model" in said
     assert evidence.abrupt_wear(gdt.Readings.from_paths(TIMES, lamps())) == []
 

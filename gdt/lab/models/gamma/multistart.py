@@ -38,7 +38,10 @@ def widest(fits: GammaParameters, sample: Sample) -> np.ndarray:
     variance = shape = fits.unit_shapes(sample)
     if fits.units_differ and _read_once(sample):
         variance = shape + (shape * fits.unit_spread) ** 2
-    return (np.sqrt(variance) / fits.rates(sample.spans)).max(axis=1)
+    deviation = np.sqrt(variance) / fits.rates(sample.spans)
+    if fits.units_differ:  # under a wide spread, some units wear far more than the mean rate has it
+        deviation = np.maximum(deviation, sample.by_unit(sample.increments) / np.sqrt(shape))
+    return deviation.max(axis=1)
 
 
 def past_the_cap(fits: GammaParameters, sample: Sample) -> np.ndarray:
