@@ -92,7 +92,7 @@ def _with_candidates(asked: Question, answer: Answer) -> Answer:
 
 @working("Anderson-Darling test")
 def _anderson_darling(fitted: Fit, seed: int) -> tuple[dict[str, Any] | None, str]:
-    runs = quick_runs(fitted.process, fitted.increments)
+    runs = quick_runs(fitted.estimation.model, fitted.increments)
     if runs < 99:
         return None, "not run, as it would take long; in Python, call fit.anderson_darling()"
     whole("seed", seed, 0)

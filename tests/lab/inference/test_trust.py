@@ -97,6 +97,11 @@ def test_other_outliers_are_named(spoil, item):
     assert any(f'leave_out="{item}"' in x for x in of_paths(paths).trust(threshold=40).warnings)
 
 
+def test_a_lone_unit_is_never_left_out():
+    path = np.cumsum([1, 1.2, 0.9, 9, 1.1, 0.8])
+    assert influence.outlier(of_paths([path]).estimation) is None
+
+
 def test_an_outlier_that_does_not_move_the_life_is_not_named():
     paths = LAMP.sample_paths(TIMES, units=40, seed=1)
     paths[0, -1] += 6

@@ -26,7 +26,7 @@ _ONLY_GAMMA = "The distribution of increments is checked only for a gamma proces
 # Values of A². A fitted gamma exceeds the first about one time in 20. Even a known distribution
 # exceeds the second only that often, and a fitted one almost never.
 _DOUBTFUL, _DAMNING = 0.75, 2.5
-_FEWEST_RUNS = 199  # for a p-value that can fall below 1%
+_FEWEST_RUNS, _ENOUGH_RUNS = 199, 999  # for a p-value that can fall below 1%; and a close call
 
 
 def probabilities(model: Model, sample: Sample) -> np.ndarray:
@@ -67,7 +67,12 @@ def zigzag(model: Model, sample: Any) -> float:
 
 
 def quick_runs(model: Model, increments: int) -> int:
-    """How many bootstrap runs take a few seconds, up to the usual 2,000. With noise, none do."""
+    """How many bootstrap runs take a few seconds, up to the usual 2,000.
+
+    With noise none do; nor with a spread so wide that many units' wear is hidden by the gauge.
+    """
+    if isinstance(model, ExtendedGammaProcess) and resolution_of(model) and (model.unit_spread or 0) > 1:
+        return 0
     cost = (
         30 if isinstance(model, ExtendedGammaProcess) and (model.unit_spread or model.links) else 1
     )
@@ -84,7 +89,8 @@ def if_in_doubt(model: Model, readings: Readings) -> Check | None:
         return None
     if (runs := quick_runs(model, readings.end.size)) >= _FEWEST_RUNS:
         with suppress(ValueError):  # these readings cannot be simulated
-            return bootstrap(model, readings, _FEWEST_RUNS if statistic > _DAMNING else runs, 0)
+            runs = _FEWEST_RUNS if statistic > _DAMNING else min(runs, _ENOUGH_RUNS)
+            return bootstrap(model, readings, runs, 0)
     # Rounding raises A² too, unless noise hides it.
     grid = rounding.steps_in_scatter(seen, readings, readings.resolution).sum() > 1
     if statistic < _DAMNING or (grid and not noise_of(model)):

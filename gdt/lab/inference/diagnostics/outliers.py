@@ -55,7 +55,7 @@ def suspects(fit: Estimation, data: Readings) -> list[Suspect]:
     if _stands_apart(residuals, [unit]):
         rows = np.flatnonzero(sample.unit == unit)
         found.insert(0, Suspect(data.unit[rows[0]], rows))
-    return found
+    return [each for each in found if each.time is not None or len(data.labels) > 1]
 
 
 def _typical(data: Readings, fitted: np.ndarray) -> np.ndarray:
