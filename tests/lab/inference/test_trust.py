@@ -123,6 +123,17 @@ def test_a_failure_that_the_fit_rules_out_is_said_first():
     assert faults(trust)[0] == Fault.CONTRADICTED and "2 of 8 units crossed" in trust.warnings[0]
 
 
+@pytest.mark.filterwarnings("ignore::gdt.ReadingsWarning")
+def test_a_battery_that_crossed_long_before_its_fitted_life(shared_data):
+    columns = {"time_column": "cycle", "value_column": "capacity", "start": "first"}
+    file = shared_data / "B47_discharge_soh.csv"
+    fit = gdt.fit(gdt.read_readings(file, **columns, missing="none", noise="auto"), warn=False)
+    life = gdt.VOptimality(threshold=fit.threshold("70%"), p=0.1)
+    time = fit.process.quantile(life.threshold, life.p)
+    (said,) = evidence.contradictions(fit.estimation, fit.data, life, time)
+    assert "near 40.8 cycles" in said and time > 60
+
+
 def test_wear_all_in_the_last_interval_fits_no_model():
     data = gdt.read_readings(CASES / "late_wear.csv")
     fit = gdt.fit(data, model="auto", warn=False)

@@ -24,23 +24,25 @@ _LONG_WAIT, _UNLIKELY_WAIT = 2.0, 0.2  # in lives; and its chance under the fit
 _EARLY = 1.2  # the life over the first crossing, from which an improbable one matters
 _SHARE_GAP = 0.2  # the same, for the gap between the observed and the fitted share failed
 _START_GAP = 0.01  # the same, for the fitted start, as a share of the wear to failure
+_STAY = 3  # readings past the threshold, or all that are left; fewer may be noise or a slip
 _NEARLY_ALL = 0.8  # of a unit's wear
 
 
 def crossings(data: Readings, threshold: float) -> np.ndarray:
-    """When each unit passed the threshold for good, or infinity if it ends short of it.
+    """When each unit first passed the threshold and stayed there a while; infinity if it did not.
 
     The time is on a line between two readings. That of a broken unit is its age.
     """
     sample = data.sample
     wear = sample.running(data.increments)
     past = wear >= threshold * (1 - 1e-9)
-    short_at = np.maximum.reduceat(np.where(past, -1, np.arange(past.size)), sample.first)
-    last = np.append(sample.first[1:], past.size) - 1
-    at = np.maximum(short_at + 1, sample.first)[past[last]]
+    rows, last = np.arange(past.size), np.append(sample.first[1:], past.size) - 1
+    stays = np.all([past[np.minimum(rows + k, last[sample.unit])] for k in range(_STAY)], axis=0)
+    first = np.minimum.reduceat(np.where(stays, rows, rows.size), sample.first)
+    at = first[first < rows.size]
     beyond = 0.0 if data.destructive else (wear[at] - threshold) / data.increments[at]
     times = np.full(last.size, np.inf)
-    times[past[last]] = data.end[at] - beyond * (data.end - data.begin)[at]
+    times[first < rows.size] = data.end[at] - beyond * (data.end - data.begin)[at]
     return times
 
 
@@ -109,8 +111,9 @@ def _on_first(
     if first > _LONG_WAIT * time and none_by(first, most) < _UNLIKELY_WAIT:
         return "The fit has units failing long before any did."
     if np.isfinite(times.min()) and time > _EARLY * first:
-        read_at = data.end[data.end >= first].min()  # a crossing may lie anywhere up to then
-        if 1 - none_by(read_at, least) < WARN_BELOW:
+        later = data.end[(data.sample.unit == times.argmin()) & (data.end >= first * (1 - 1e-6))]
+        # The crossing may lie anywhere up to the next reading. One that lasted was not noise.
+        if 1 - none_by(later[0], life.threshold if later.size >= _STAY else least) < WARN_BELOW:
             return "The fit all but rules out so early a failure."
     return None
 
