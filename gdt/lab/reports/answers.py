@@ -178,7 +178,7 @@ def _report_on(source: Source, problem: Problem, plan: Plan, heading: str) -> Re
         ),
         _problem=problem,
         _heading=heading,
-        _pilot=source.estimation if isinstance(source, Fit) else None,
+        _source=source,
     )
 
 
@@ -237,5 +237,5 @@ def evaluate(
         ),
         _problem=problem,
         _heading="Your design",
-        _pilot=source.estimation if isinstance(source, Fit) else None,
+        _source=source,
     )

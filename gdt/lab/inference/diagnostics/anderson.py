@@ -71,7 +71,11 @@ def quick_runs(model: Model, increments: int) -> int:
 
     With noise none do; nor with a spread so wide that many units' wear is hidden by the gauge.
     """
-    if isinstance(model, ExtendedGammaProcess) and resolution_of(model) and (model.unit_spread or 0) > 1:
+    if (
+        isinstance(model, ExtendedGammaProcess)
+        and resolution_of(model)
+        and (model.unit_spread or 0) > 1
+    ):
         return 0
     cost = (
         30 if isinstance(model, ExtendedGammaProcess) and (model.unit_spread or model.links) else 1
