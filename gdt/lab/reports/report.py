@@ -15,6 +15,7 @@ from gdt.design import Design
 from gdt.display import Tabular, money, number, share
 from gdt.errors import require, say, switch
 from gdt.lab.inference.result import Fit
+from gdt.lab.inference.summary import beside_the_life, keys_beside_the_life
 from gdt.lab.inference.trust import Fault, Trust, fault_of, gravest_first
 from gdt.lab.models.gauge import gauges
 from gdt.lab.models.schedule import shortest_wait
@@ -198,6 +199,8 @@ class Report(Tabular):
             "life": life and {**asdict(life), "precision": life.precision},
             "requirement": problem.require and {"life": problem.require, "chance": self.chance},
         }
+        if isinstance(self._source, Fit) and problem.life:
+            found["life"] |= keys_beside_the_life(self._source.estimation, problem.life)
         if scored:
             found |= {"efficiency": self.efficiency, "optimum": plan and self._plan_keys(plan)}
         elif plan:
@@ -240,6 +243,8 @@ class Report(Tabular):
             rows[-1] = "precision", f"{rows[-1][1]}. But the pilot cannot support this promise"
         rows += requirement.rows(problem, design)
         rows.append(planning_values.in_a_plan(problem))
+        if isinstance(self._source, Fit) and problem.life:
+            rows += beside_the_life(self._source.estimation, problem.life, "pilot")
         rows.append(("objective", f"{self.objective:.5g} (criterion {problem.criterion.name})"))
         rows += gauges.in_a_plan(problem.model)
         if plan and self._scored():
