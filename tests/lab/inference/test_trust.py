@@ -76,8 +76,10 @@ def test_a_unit_that_does_not_wear_is_named_and_contradicts_the_life():
 
 def test_a_flat_unit_gets_the_higher_peak_and_is_named():
     fit = fitted("flat_unit", units_differ=True)
+    # By sums over grids of true levels and of rate factors, in SciPy.
     other = gdt.GammaProcess(alpha=0.2, gamma=-7, unit_spread=1.5)
-    assert fit.log_likelihood > gdt.log_likelihood(other, fit.data) > -5
+    assert gdt.log_likelihood(other, fit.data) == pytest.approx(-4.69, abs=0.01)
+    assert (fit.log_likelihood, fit.process.unit_spread) == pytest.approx((-2.544, 1.945), abs=0.01)
     (said,) = influence.driver(fit.estimation, influence.outlier(fit.estimation), None)
     assert said.startswith("Unit B shows no wear") and 'leave_out="B"' in said
 
@@ -93,6 +95,11 @@ def test_a_flat_unit_gets_the_higher_peak_and_is_named():
 def test_other_outliers_are_named(spoil, item):
     spoil(paths := lamps())
     assert any(f'leave_out="{item}"' in x for x in of_paths(paths).trust(threshold=40).warnings)
+
+
+def test_a_lone_unit_is_never_left_out():
+    path = np.cumsum([1, 1.2, 0.9, 9, 1.1, 0.8])
+    assert influence.outlier(of_paths([path]).estimation) is None
 
 
 def test_an_outlier_that_does_not_move_the_life_is_not_named():
@@ -116,9 +123,22 @@ def test_a_failure_that_the_fit_rules_out_is_said_first():
     assert faults(trust)[0] == Fault.CONTRADICTED and "2 of 8 units crossed" in trust.warnings[0]
 
 
+@pytest.mark.filterwarnings("ignore::gdt.ReadingsWarning")
+def test_a_battery_that_crossed_long_before_its_fitted_life(shared_data):
+    columns = {"time_column": "cycle", "value_column": "capacity", "start": "first"}
+    file = shared_data / "B47_discharge_soh.csv"
+    fit = gdt.fit(gdt.read_readings(file, **columns, missing="none", noise="auto"), warn=False)
+    life = gdt.VOptimality(threshold=fit.threshold("70%"), p=0.1)
+    time = fit.process.quantile(life.threshold, life.p)
+    (said,) = evidence.contradictions(fit.estimation, fit.data, life, time)
+    assert "near 40.8 cycles" in said and time > 60
+
+
 def test_wear_all_in_the_last_interval_fits_no_model():
     data = gdt.read_readings(CASES / "late_wear.csv")
-    (said,) = evidence.abrupt_wear(data)
+    fit = gdt.fit(data, model="auto", warn=False)
+    assert "no best fit" in dict(fit.comparison().rows)["curved"]
+    said = fit.warnings[0]
     assert "(100%) is in the last interval, and no model" in said
     assert evidence.abrupt_wear(gdt.Readings.from_paths(TIMES, lamps())) == []
 
