@@ -93,6 +93,10 @@ class Model(Parametric):
             for units, schedule in groups
         )  # type: ignore[return-value]
 
+    def quick(self) -> Model:
+        """The model with the information that a search uses. Released chapters call this."""
+        return self.design_rules.approximate()
+
     def quantile(self, threshold: float, p: float) -> Values:
         """ξ_p, the time by which a share p of the units has failed."""
         return self.quantiles.life(threshold, p)
