@@ -70,12 +70,14 @@ class _Coordinates:
         found = points.copy()
         for i, j in self.products:
             found[..., i] *= points[..., j]
-        found[..., self.squared] **= 0.5
+        for i in self.squared:
+            found[..., i] **= 0.5
         return found
 
     def points(self, coordinates: np.ndarray) -> np.ndarray:
         found = np.where(self.folded, np.abs(coordinates), coordinates)
-        found[..., self.squared] **= 2
+        for i in self.squared:
+            found[..., i] **= 2
         for i, j in self.products:
             found[..., i] /= found[..., j]
         return found
@@ -175,7 +177,8 @@ class Profile:
         ends = direct_limits.solve(slopes, peak, index, drop, lowest, estimator.accuracy)
         found = (LOG if name == LIFE else family.scales[name]).value(ends[:, index])
         if (sides := np.flatnonzero(~np.isnan(found))).size:
-            floor, points = self.peak - drop, models(ends[sides]).point()[..., 0].T
+            floor, ends = self.peak - drop, ends[sides]
+            points = models(ends).point()[..., 0].T if name == LIFE else chart.points(ends)
             for side, point in zip(sides, points, strict=True):
                 on_ridge = Maximum(point[None], floor, np.array([True]))
                 if self.retry(name, found[side], on_ridge, _RUN).loglik > floor + _SAME_RIDGE:

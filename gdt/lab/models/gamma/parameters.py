@@ -142,6 +142,8 @@ class GammaParameters(Model, GammaProcess):
 
     def _as_fields(self, values: dict[str, Any]) -> dict[str, Any]:
         """The stresses' coefficients are parameters of their own, but share one field."""
+        if self.acceleration is None:
+            return values
         whole = values.get("acceleration", 0.0)  # a list or None replaces them all
         slopes = {} if whole is None or isinstance(whole, list | tuple) else self.slopes
         rest = {name: value for name, value in values.items() if name not in slopes}
