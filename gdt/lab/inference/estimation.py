@@ -64,6 +64,7 @@ class Estimation:
     asked: Form | None = None
     _done: dict[Any, Any] = field(default_factory=dict, init=False)
     _intervals: dict[Any, Interval] = field(default_factory=dict)
+    _profiles: dict[Any, Profile] = field(default_factory=dict, init=False)
     _others: dict[str, Estimation | None] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -167,6 +168,7 @@ class Estimation:
         if key not in self._intervals:
             family, model = (measuring(life, x, self.model) for x in (self.family, self.model))
             profile = Profile(family, self.reduced, self.point[None], level, life)
+            profile = self._profiles.setdefault(key[1:], profile)  # the parameters share one
             with working(f"interval for {name}"):
                 self._intervals[key] = interval(profile, name, model, self._covariance)
         return self._intervals[key]

@@ -20,6 +20,8 @@ from gdt.lab.models.special import LARGEST_SQUARED
 from gdt.process import GammaProcess
 from gdt.special import Values
 
+_DRIFT = Scale(log_of="the rate of wear")
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class GammaParameters(Model, GammaProcess):
@@ -97,7 +99,7 @@ class GammaParameters(Model, GammaProcess):
 
     @property
     def scales(self) -> dict[str, Scale]:
-        sizes, found = self._sizes or {}, {"alpha": LOG, "gamma": Scale(log_of="the rate of wear")}
+        sizes, found = self._sizes or {}, {"alpha": LOG, "gamma": _DRIFT}
         if self.power is not None:
             found["power"] = POSITIVE
         factor = None if self.power is None else "power"
