@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 _TOLERANCE = 1e-7  # in the log-likelihood; the filter's own error is larger
 _PROFILE_TOLERANCE = 1e-5
+# The filter's error grows with the readings. Past so many, a search that ignored it would wander.
+_MANY, _LOOSEST = 500, 1e-4
 
 
 class NoisyEstimator(GammaEstimator):
@@ -52,7 +54,8 @@ class NoisyEstimator(GammaEstimator):
             return rising & multistart.past_the_cap(self.model.at(points), data.sample)
 
         slopes = quasi_newton.by_differences(self._of_points(data))
-        best = quasi_newton.maximise(slopes, start, _TOLERANCE, astray=running_away)
+        tolerance = _TOLERANCE * max(data.sample.end.size / _MANY, 1) ** 2
+        best = quasi_newton.maximise(slopes, start, min(tolerance, _LOOSEST), astray=running_away)
         return multistart.with_alpha_capped(self, best, data)
 
     def estimate(self, data: Levels) -> np.ndarray:

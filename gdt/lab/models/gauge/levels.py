@@ -12,6 +12,9 @@ from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.maximum import maximise
 from gdt.lab.models.sample import Sample
 
+_USUAL_SPREAD = 0.15
+_LONG = 20  # increments, from which a unit shows its own rate well enough to guess the spread
+
 
 @dataclass(frozen=True)
 class Levels:
@@ -78,7 +81,13 @@ def _guess(sample: Sample, model: ExtendedGammaProcess, noise_known: bool) -> di
     found = _stressed_path(sample, model) if model.acceleration else _path(sample, model)
     fits = model.unchecked(alpha=1.0, **{name: x[:, None] for name, x in found.items()})
     clock, log_mean = fits.shape_and_log_mean(sample)
-    left = z - np.exp(log_mean)
+    mean, spread = np.exp(log_mean), _USUAL_SPREAD * ones
+    if model.units_differ and z.shape[1] >= _LONG * sample.first.size:
+        factors = np.clip(sample.by_unit(mean) / sample.by_unit(z), 0.2, 5)  # each unit's W
+        centre, mean = factors.mean(axis=1), mean / factors[:, sample.unit]
+        found["gamma"], log_mean = found["gamma"] - np.log(centre), np.log(mean)
+        spread = np.maximum(factors.std(axis=1) / centre, _USUAL_SPREAD / 3)
+    left = z - mean
     variance = (left**2).mean(axis=1)
     shared = -(left[:, 1:] * left[:, :-1] * (np.diff(sample.unit) == 0)).sum(1) / z.shape[1]
     back = np.maximum(-z.min(axis=1), 0)
@@ -92,7 +101,7 @@ def _guess(sample: Sample, model: ExtendedGammaProcess, noise_known: bool) -> di
         noise = ones * (model.noise or 0.0)
     scatter = np.maximum(variance - (2 - sample.destructive) * noise**2, 0.1 * variance)
     alpha = (np.exp(2 * log_mean) / clock).mean(axis=1) / scatter
-    rough = {"alpha": alpha, "unit_spread": 0.15 * ones, "noise": noise}
+    rough = {"alpha": alpha, "unit_spread": spread, "noise": noise}
     # For the filter's cells: the least shape of an increment, and the highest rate.
     rough |= {"least": alpha * clock.min(-1), "rate": alpha * (clock / np.exp(log_mean)).max(-1)}
     return found | rough | {"start": ones * sample.start}
