@@ -13,6 +13,7 @@ from gdt.lab.inference.result import Fit
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.process import as_model
 from gdt.lab.models.schedule import ages_seen
+from gdt.lab.planning.lives import Lives
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import WorstCase
 from gdt.lab.readings import Readings
@@ -20,6 +21,8 @@ from gdt.lab.reports import planning_values
 from gdt.lab.times import checked_unit
 from gdt.process import Process
 from gdt.theorems.constraints import round_down
+
+Source = Process | Fit | Lives  # of the planning values
 
 
 def within_limits(problem: Problem) -> bool:
@@ -35,12 +38,16 @@ def within_budget(problem: Problem) -> bool:
 
 
 def problem_from(
-    source: Process | Fit, possible: Callable[[Problem], bool] = within_budget, /, **options: Any
+    source: Source, possible: Callable[[Problem], bool] = within_budget, /, **options: Any
 ) -> Problem:
     """The problem for a process or a fit. The options are the other fields of `Problem`.
 
     For a model that the readings chose, it allows for as much of the others as is `possible`.
     """
+    if isinstance(source, Lives):
+        threshold = getattr(options.get("life") or options["criterion"], "threshold", 1.0)
+        options["uncertainty"] = source.uncertainty(threshold, options.get("uncertainty"))
+        source = source.process(threshold)
     require("source", source, (Process, Fit), "a gdt.GammaProcess or a gdt.fit result")
     if options.get("destructive") is None:
         options["destructive"] = breaks_units(source)
@@ -62,7 +69,7 @@ def problem_from(
     return problem
 
 
-def problem_around(design: Design, source: Process | Fit, **options: Any) -> Problem:
+def problem_around(design: Design, source: Source, **options: Any) -> Problem:
     """The problem of the same kind as a user's own design, and by default with its stresses."""
     levels = design.levels
     enough = levels.size and (np.ptp(levels, axis=0).all() or _known(source))
@@ -87,8 +94,9 @@ def problem_around(design: Design, source: Process | Fit, **options: Any) -> Pro
     return problem_from(source, shown, **options)
 
 
-def _known(source: Process | Fit) -> bool:
+def _known(source: Source) -> bool:
     """Whether the acceleration is known, so that one level of stress will do."""
+    source = source.process() if isinstance(source, Lives) else source
     process = source.process if isinstance(source, Fit) else source
     return isinstance(process, Model) and process.stress.known
 
@@ -97,13 +105,13 @@ def _span(levels: Any) -> np.ndarray:
     return np.column_stack([levels.min(axis=0), levels.max(axis=0)])
 
 
-def readings_of(source: Process | Fit) -> Readings | None:
+def readings_of(source: Source) -> Readings | None:
     """The readings from which the planning values were fitted, if they were."""
     data = source.data if isinstance(source, Fit) else None
     return data if isinstance(data, Readings) else None
 
 
-def breaks_units(source: Process | Fit) -> bool:
+def breaks_units(source: Source) -> bool:
     """Whether a test is destructive by default: its pilot was, or its start is unknown."""
     if isinstance(source, Fit):
         return isinstance(source.data, Readings) and source.data.destructive

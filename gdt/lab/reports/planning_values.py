@@ -116,6 +116,8 @@ def _padded(average: OnAverage, fitted: Model, process: Model) -> OnAverage:
 
 def in_a_plan(problem: Problem) -> tuple[str, str]:
     """The row of a report that says what its precision takes on trust."""
+    if problem.alternatives[1:]:
+        return "model", "taken as known, except for how much of the scatter is between units"
     if not problem.allowance or not problem.allowance.parts:
         return "model", "taken as known, with its planning values"
     words = f"not taken as known; allows for {widest.in_words(problem.allowance.parts)}"
