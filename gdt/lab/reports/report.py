@@ -14,6 +14,8 @@ from gdt.criteria import fisher_information
 from gdt.design import Design
 from gdt.display import Tabular, money, number, share
 from gdt.errors import require, say, switch
+from gdt.lab.inference.result import Fit
+from gdt.lab.inference.summary import beside_the_life, keys_beside_the_life
 from gdt.lab.inference.trust import Fault, Trust, fault_of, gravest_first
 from gdt.lab.models.gauge import gauges
 from gdt.lab.models.schedule import shortest_wait
@@ -60,6 +62,7 @@ class Report(Tabular):
     warnings: tuple[str, ...] = ()
     _problem: Problem
     _heading: str
+    _source: object = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", gravest_first(self.warnings))
@@ -127,6 +130,22 @@ class Report(Tabular):
         """The date of each of `design.times`, if the plan was given a day to `begin` on."""
         return self._problem.dates_of(self.design.times) if self._problem.begin else None
 
+    @property
+    def problem(self) -> Problem:
+        """The question that it answers.
+
+        :meta private:
+        """
+        return self._problem
+
+    @property
+    def pilot(self) -> Fit | None:
+        """The fit that gave the planning values, if one did.
+
+        :meta private:
+        """
+        return self._source if isinstance(self._source, Fit) else None
+
     def sheet(self, labels: Sequence[str] | None = None) -> bytes:
         """The content of the file that `save_schedule` writes.
 
@@ -180,6 +199,8 @@ class Report(Tabular):
             "life": life and {**asdict(life), "precision": life.precision},
             "requirement": problem.require and {"life": problem.require, "chance": self.chance},
         }
+        if isinstance(self._source, Fit) and problem.life:
+            found["life"] |= keys_beside_the_life(self._source.estimation, problem.life)
         if scored:
             found |= {"efficiency": self.efficiency, "optimum": plan and self._plan_keys(plan)}
         elif plan:
@@ -222,6 +243,8 @@ class Report(Tabular):
             rows[-1] = "precision", f"{rows[-1][1]}. But the pilot cannot support this promise"
         rows += requirement.rows(problem, design)
         rows.append(planning_values.in_a_plan(problem))
+        if isinstance(self._source, Fit) and problem.life:
+            rows += beside_the_life(self._source.estimation, problem.life, "pilot")
         rows.append(("objective", f"{self.objective:.5g} (criterion {problem.criterion.name})"))
         rows += gauges.in_a_plan(problem.model)
         if plan and self._scored():

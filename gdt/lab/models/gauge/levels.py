@@ -93,7 +93,8 @@ def _guess(sample: Sample, model: ExtendedGammaProcess, noise_known: bool) -> di
     back = np.maximum(-z.min(axis=1), 0)
     noise = np.sqrt(np.clip(shared, 0.02 * variance, 0.45 * variance))
     # Where many increments are small, the noise can be no larger than they are.
-    noise = np.clip(noise, back / 4, np.maximum(back, np.quantile(np.abs(z), 0.25, axis=1)))
+    rarest = max(2 * np.sqrt(np.log(z.shape[1])) - 1, 4)  # the largest reversal, in deviations
+    noise = np.clip(noise, back / rarest, np.maximum(back, np.quantile(np.abs(z), 0.25, axis=1)))
     if sample.destructive:  # each reading has one error, which the unaged units show
         at_first = (sample.unaged**2).sum(axis=1)
         noise = np.sqrt((at_first + variance / 2) / (sample.unaged.shape[1] + 1))
