@@ -2,7 +2,8 @@
 
 Each time is the processor time of the whole command. The release is stopped after `MOST_SECONDS`
 and counted as if it had finished, so the ratio is then too low. Where it does finish, both must
-choose the same model, and agree on its parameters and on the plan.
+choose the same model, and agree on its parameters. Their plans differ, since the release did not
+allow for the choice of model.
 """
 
 import json
@@ -63,9 +64,8 @@ def agree(ours, theirs):
     new, old = ours["candidates"][0], theirs["candidates"][0]
     numbers = [key for key, x in old.items() if isinstance(x, float) and x]
     fit = max(abs(new[key] / old[key] - 1) for key in numbers)
-    plan = abs(ours["objective"] / theirs["objective"] - 1)
-    print(f"  the fits differ by {fit:.0e}, and the plans' variances by {plan:.0e}", flush=True)
-    return new["model"] == old["model"] and fit < 1e-3 and plan < 1e-2
+    print(f"  the fits differ by {fit:.0e}", flush=True)
+    return new["model"] == old["model"] and fit < 1e-3
 
 
 def main():
