@@ -157,6 +157,7 @@ class Estimation:
         """The tests of the model, by name."""
         return checks.run_all(self.model, self.data, self.maxima)
 
+    @np.errstate(all="ignore")  # on the way to an endless limit, a search overflows
     def interval(self, name: str, level: float = 0.95, life: VOptimality | None = None) -> Interval:
         """The profile-likelihood interval of a parameter, or of the life.
 
