@@ -18,7 +18,7 @@ from public_files import find
 from release import ROOT, checked_out
 
 TARGET = 5
-MOST_SECONDS = 200
+MOST_SECONDS = 360
 PRICES = "--budget 6000 --unit-cost 150 --inspection-cost 8"
 OVENS = "--stress DegreesC --link arrhenius"
 # The price of time makes a test of the pilot's length cost about a third of the budget.

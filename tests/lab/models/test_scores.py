@@ -9,8 +9,10 @@ from scipy import ndimage, optimize
 import gdt
 from gdt.lab.models import quasi_newton
 from gdt.lab.models.gauge import filter, noise_information, noise_scores, shared_filter
+from gdt.lab.models.gauge.gauges import through_gauge
 from gdt.lab.models.gauge.lattice import Paths, cell_width
 from gdt.lab.models.gauge.splines import Splines
+from gdt.lab.models.sample import Sample
 
 UNITS, INTERVALS = 6, 5
 
@@ -126,3 +128,17 @@ def test_a_search_that_has_no_end_is_bounded_by_its_evaluations():
 
     best = quasi_newton.maximise(quasi_newton.by_differences(endless), np.zeros((1, 3)), 1e-7)
     assert not best.converged.any() and len(asked) < 1.3 * quasi_newton.MOST_STEPS
+
+
+@pytest.mark.parametrize("alpha", [0.02, 3.0])
+def test_skipping_the_kernels_zeros_changes_nothing(monkeypatch, alpha):
+    model = through_gauge(gdt.GammaProcess(alpha=alpha, gamma=-4, noise=0.5), None)
+    design = gdt.Design.from_times(units=3, times=[20, 100, 400])
+    data = model.reduce(model.draw(np.random.default_rng(0), Sample.blank(design), 1))
+    points = model.point() + 1e-4 * np.eye(3, 2, -1)[:, None]
+    found = []
+    for cells in 0, np.inf:
+        monkeypatch.setattr(filter, "_MANY_CELLS", cells)
+        found.append(model.estimator.objective(model.at(points), data).ravel())
+    assert found[0][0] == pytest.approx(found[1][0], rel=1e-12)
+    assert np.diff(found[0]) == pytest.approx(np.diff(found[1]), rel=1e-7)

@@ -21,6 +21,7 @@ from gdt.lab.models.gauge.lattice import EXTRAPOLATION, Paths, Windows
 
 _CELLS_AT_ONCE = 2**16  # over all readings and paths, which bounds the memory
 _FEWEST_AT_ONCE = 8  # paths; with fewer, the loop over the readings would take most of the time
+_MANY_CELLS = 110  # in a window, from which it is quicker to take the paths singly: see `_banded`
 _RIPPLE = 1e-3  # see `_by_gauge`
 _TINY = 1e-300
 
@@ -135,7 +136,7 @@ class _Pass:
         chance: np.ndarray,
         overshoots: np.ndarray | None,
     ) -> None:
-        self.stride, self.chance, self.overshoots = stride, chance, overshoots
+        self.stride, self.kernel, self.chance, self.overshoots = stride, kernel, chance, overshoots
         # Entry (b, a) is the move to cell b, from cell a counted back from the last.
         self.moves = sliding_window_view(kernel, chance.shape[-1], axis=-1)
         sizes, live = (windows.sizes // stride).tolist(), windows.there.sum(axis=(1, 2)).tolist()
@@ -151,11 +152,14 @@ class _Pass:
 
     def _forward(self) -> np.ndarray:
         """Fill in the masses, and return the chance of each reading given the earlier ones."""
-        totals = np.ones(self.chance.shape[:2])
+        totals, size = np.ones(self.chance.shape[:2]), self.chance.shape[-1]
         for j, n, old, new in self.steps:
             mass, predicted = self.filtered[j, :n, :old], self.predicted[j + 1, :n, :new]
-            moves = self.moves[0, j, :n, :new, -old:]
-            np.einsum("rba,ra->rb", moves, mass[:, ::-1].copy(), out=predicted)
+            if old < _MANY_CELLS:
+                moves = self.moves[0, j, :n, :new, -old:]
+                np.einsum("rba,ra->rb", moves, mass[:, ::-1].copy(), out=predicted)
+            else:
+                predicted[:] = _banded(self.kernel[:1, j, :n, size - old :], mass[:, ::-1], new)[0]
             if self.overshoots is not None:
                 predicted[:, -1] += (mass * self.overshoots[0, j, :n, :old]).sum(axis=1)
             joint = predicted * self.chance[j + 1, :n, :new]
@@ -168,15 +172,37 @@ class _Pass:
 
         The second array has that before each interval, for each layer of the kernel.
         """
-        later = np.ones(self.chance.shape)
+        later, size = np.ones(self.chance.shape), self.chance.shape[-1]
         moved = np.zeros((len(self.moves), *later[1:].shape))
         for j, n, old, new in reversed(self.steps):
             evidence = self.chance[j + 1, :n, :new] * later[j + 1, :n, :new]
-            back = np.einsum("lrab,rb->lra", self.moves[:, j, :n, -old:, :new], evidence)[..., ::-1]
+            if old < _MANY_CELLS:
+                back = np.einsum("lrab,rb->lra", self.moves[:, j, :n, -old:, :new], evidence)
+            else:
+                back = _banded(self.kernel[:, j, :n, size - old :], evidence, old)
+            back = back[..., ::-1]
             if self.overshoots is not None:
                 back = back + self.overshoots[:, j, :n, :old] * evidence[:, -1:]
             moved[:, j, :n, :old], later[j, :n, :old] = back, _scaled(back[0])
         return later, moved
+
+
+def _banded(kernels: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray:
+    """Σₐ kernel[b + a]·weight[a] for the first `count` values of b, in each layer and row.
+
+    A window has many cells when the wear is smooth beside the noise. An increment then reaches
+    only a few of them, and the rest of the kernel, which is 0, is skipped.
+    """
+    found, size = np.zeros((*kernels.shape[:2], count)), weights.shape[1]
+    for row, weight in enumerate(weights):
+        if not (reached := np.flatnonzero(kernels[0, row, : count + size - 1])).size:
+            continue
+        low, high = reached[0], reached[-1] + 1
+        first = max(low - size + 1, 0)  # the band meets the weights for b from here to `high`
+        for layer, kernel in zip(found, kernels[:, row], strict=True):
+            sums = np.correlate(kernel[low:high], weight, "full")[first - (low - size + 1) :]
+            layer[row, first:high] = sums[: count - first]
+    return found
 
 
 def _by_gauge(
