@@ -10,12 +10,17 @@ import numpy as np
 from scipy.special import stdtrit
 
 from gdt.criteria import VOptimality
+from gdt.lab.inference import direct_limits
 from gdt.lab.models.base import Model
-from gdt.lab.models.maximum import Maximum, maximise_along
-from gdt.lab.models.parameters import Scale
+from gdt.lab.models.maximum import Maximum
+from gdt.lab.models.parameters import LOG, Scale
+from gdt.lab.models.quasi_newton import by_differences
 from gdt.special import Values
 
 LIFE = "quantile"
+_NUDGE = 1e-6
+_RUN = np.arange(1)
+_SAME_RIDGE = 2e-3  # in the log-likelihood: more than two searches of one ridge differ by
 
 
 def life_if_any(threshold: float | None, p: float, fixed_level: bool) -> VOptimality | None:
@@ -111,6 +116,9 @@ class Profile:
             self.family.quantiles.drift_parameter if name == LIFE else name
         )
 
+    def _of_runs(self, runs: np.ndarray) -> Any:
+        return self.data if runs.size == len(self.points) else self.data[runs]
+
     def best_at(
         self, name: str, value: float, start: np.ndarray, runs: np.ndarray, axes: Values = None
     ) -> Maximum:
@@ -130,23 +138,57 @@ class Profile:
             return found
 
         def loglik(others: np.ndarray, rows: np.ndarray) -> np.ndarray:
-            return models(others).log_likelihood(self.data[runs[rows]])
+            return family.estimator.objective(models(others), self._of_runs(runs[rows]))
 
         others = np.delete(chart.coordinates(start), index, axis=1)
-        best = (
-            family.estimator.search(loglik, others, 1e-8)
-            if axes is None
-            else maximise_along(loglik, others, axes)
-        )
+        best = family.estimator.search(loglik, others, 1e-8, axes)
         with np.errstate(all="ignore"):
             return best._replace(point=models(best.point).point()[..., 0].T)
+
+    def direct_limits(
+        self, name: str, drop: float, axes: np.ndarray, gradient: np.ndarray
+    ) -> list[float]:
+        """The two limits in a single run; NaN for one that only a walk along the profile can find.
+
+        They lie `drop` under the peak, where the `axes` are a standard error long. For a life,
+        `gradient` is that of its logarithm.
+        """
+        estimator, life, index = self.family.estimator, self.life, self.index(name)
+        family, (estimate,) = estimator.model, self.points
+        chart = _Coordinates(family.scales, index, bent=True)
+        centre = chart.coordinates(estimate)
+        moved = (chart.coordinates(estimate + _NUDGE * axes) - centre) / _NUDGE
+        if life and name == LIFE:
+            centre[index] = np.log(self._fits.quantile(life.threshold, life.p)).item()
+            moved[:, index] = axes @ gradient
+
+        def models(coordinates: np.ndarray) -> Model:
+            points = chart.points(coordinates)
+            if not (life and name == LIFE):
+                return family.at(points)
+            time, points[..., index] = np.exp(coordinates[..., [index]]), estimate[index]
+            return family.at(points).quantiles.with_life(time, life.threshold, life.p)
+
+        slopes = by_differences(lambda x, _: estimator.objective(models(x), self.data))
+        peak = direct_limits.Peak(centre, self.peak.item(), moved)
+        lowest = 0.0 if name != LIFE and chart.folded[index] else -np.inf
+        ends = direct_limits.solve(slopes, peak, index, drop, lowest, estimator.accuracy)
+        found = (LOG if name == LIFE else family.scales[name]).value(ends[:, index])
+        if (sides := np.flatnonzero(~np.isnan(found))).size:
+            floor, points = self.peak - drop, models(ends[sides]).point()[..., 0].T
+            for side, point in zip(sides, points, strict=True):
+                on_ridge = Maximum(point[None], floor, np.array([True]))
+                if self.retry(name, found[side], on_ridge, _RUN).loglik > floor + _SAME_RIDGE:
+                    found[side] = np.nan  # another ridge is higher there
+        return found.tolist()
 
     def retry(
         self, name: str, value: float, best: Maximum, runs: np.ndarray, axes: Values = None
     ) -> Maximum:
         """What `best_at` found, or anything higher that lies above the model's other starts."""
+        data = self._of_runs(runs)
         for points in best.point, self.points[runs]:
-            for some, start in self.family.other_starts(self.data[runs], points):
+            for some, start in self.family.other_starts(data, points):
                 best = best.or_higher(some, self.best_at(name, value, start, runs[some], axes))
         return best
 

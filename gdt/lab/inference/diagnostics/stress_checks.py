@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import Any
@@ -74,6 +75,7 @@ def with_bent_link(
     """A model whose log A has the squares and product of the x's too, as far as they can be seen.
 
     Each term becomes a stress of its own. None if the levels are too few for any.
+    It has the values of the fit, from which a search can start.
     Coefficients that were known are set free too, so their values are tested with the link.
     """
     assert sample.stress is not None
@@ -88,12 +90,18 @@ def with_bent_link(
     if (count := len(terms)) == len(model.links) and not model.acceleration_known:
         return None
     links: dict[str, Any] = {"link": ["exponential"] * count, "use": [0.0] * count}
+    slopes = np.zeros(count)
+    slopes[: x.shape[1]] = np.ptp(x, axis=0) * model.acceleration
+    gain = float(x.mean(axis=0) @ model.acceleration) * (model.power or 1)  # up to the mean x
+    sizes = {f"acceleration_{i + 1}": 1.0 for i in range(count)}
     bent = replace(
         model,
-        acceleration=[1.0] * count,
+        alpha=model.alpha * (math.exp(gain) if model.stress_on == "clock" else 1),
+        gamma=model.gamma + gain,
+        acceleration=slopes.tolist(),
         acceleration_known=None,
         **links,
-        _sizes={k: x.unit for k, x in model.scales.items() if k == "start"},
+        _sizes=sizes | {k: x.unit for k, x in model.scales.items() if k == "start"},
     )
     return bent, replace(sample, stress=np.column_stack(terms))
 
