@@ -17,6 +17,7 @@ GUIDE = (ROOT / "book/planning/which_plan.md").read_text(encoding="utf-8")
 CHAPTERS = [
     *sorted((ROOT / "book/beyond").glob("*.ipynb")),
     ROOT / "book/planning/pilot_to_plan.ipynb",
+    ROOT / "book/planning/requirement.ipynb",
     ROOT / "book/planning/fitting.ipynb",
 ]
 

@@ -56,6 +56,7 @@ def read_readings(
     noise: float | str | None = None,
     increments: bool = False,
     scale: str = "linear",
+    allow_no_wear: bool = False,
 ) -> Readings:
     """Read a degradation test from CSV, TSV, text, xlsx, xls, ods or a DataFrame.
 
@@ -130,6 +131,8 @@ def read_readings(
         "log" has the logarithm of the reading follow the process, as in an exponential fade.
         Wear, a `threshold`, `noise` and a resolution are then changes in the natural logarithm.
         `start` stays a reading, and `Readings.threshold` converts a level of failure.
+    allow_no_wear : bool
+        Accept readings that never change. They cannot be fitted, but `gdt.demonstrate` takes them.
 
     Returns
     -------
