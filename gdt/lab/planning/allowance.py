@@ -9,6 +9,9 @@ from gdt.lab.models.design_rules import Minimum
 
 # Two inspections fit any power exactly, and leave nothing with which to check it.
 TO_CHECK_THE_PATH = Minimum(3, "Two inspections cannot check a curved path")
+# The information takes the noise as known, but the final fit must estimate it. From three
+# inspections it may put all the scatter down to noise.
+TO_SEE_THE_NOISE = Minimum(6, "Few inspections can hardly tell the gauge's noise from the wear's")
 
 
 @dataclass(frozen=True)

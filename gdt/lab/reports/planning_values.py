@@ -20,7 +20,7 @@ from gdt.lab.models.base import Model
 from gdt.lab.models.design_rules import Minimum
 from gdt.lab.models.gauge import gauges
 from gdt.lab.models.special import z_value
-from gdt.lab.planning.allowance import TO_CHECK_THE_PATH, Allowance
+from gdt.lab.planning.allowance import TO_CHECK_THE_PATH, TO_SEE_THE_NOISE, Allowance
 from gdt.lab.planning.problem import Problem
 from gdt.lab.planning.uncertainty import OnAverage
 from gdt.lab.readings import Readings
@@ -36,6 +36,8 @@ _ADDED = ("power", "unit_spread")
 def problems(fit: Estimation, problem: Problem) -> Iterator[Problem]:
     """The chosen model's problem with all that it should allow for, and then with ever less."""
     if not problem.destructive:
+        if fit.form.noise == "estimate" and fit.process.noise:
+            yield _allowing(fit, problem, _ADDED, TO_SEE_THE_NOISE)
         yield _allowing(fit, problem, _ADDED, TO_CHECK_THE_PATH)
     for added in _ADDED, ("power",), ():
         yield _allowing(fit, problem, added, Minimum())

@@ -6,7 +6,7 @@ from scipy import stats
 
 import gdt
 from gdt.lab.reports.pilot import problem_from, within_limits
-from tests.lab.inference.test_widest import LAMPS, PILOT, fitted, under_stress
+from tests.lab.inference.test_widest import LAMPS, PILOT, fitted, simulated, under_stress
 
 LIFE = gdt.VOptimality(threshold=20, p=0.1)
 COSTS = gdt.Costs(unit=150, inspection=8, time=1.5, budget=6000)
@@ -72,6 +72,15 @@ def test_tight_limits_get_as_much_as_they_leave_room_for(pilot, limit, parts, in
         pilot, within_limits, criterion=LIFE, costs=COSTS, min_interval=168, **limit
     )
     assert (problem.allowance.parts, problem.needs[1].least) == (parts, inspections)
+
+
+def test_noise_that_must_be_estimated_gets_more_inspections_than_known_noise():
+    readings = simulated(LAMPS.but(noise=0.3), PILOT, np.random.default_rng(0))
+    for noise, inspections in ("estimate", 6), (0.3, 3):
+        fit = gdt.fit(readings, model="auto", noise=noise, warn=False)
+        problem = problem_from(fit, criterion=LIFE, costs=COSTS, min_interval=168)
+        assert problem.needs[1].least == inspections
+        assert "noise" in problem.allowance.parts
 
 
 def test_a_test_too_small_to_show_a_part_says_so(pilot):
