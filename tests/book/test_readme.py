@@ -87,6 +87,7 @@ def test_the_guides_commands_run(capsys):
 def test_each_of_the_guides_flags_changes_the_answer(flags, capsys):
     first, accelerated, *_ = commands(GUIDE)
     command = accelerated if "--max-chambers" in flags else first
+    command = [word for word in command if word not in ("--model", "auto")]  # for a quick plan
     assert main(command) == 0
     before = capsys.readouterr().out
     if "--precision" in flags:

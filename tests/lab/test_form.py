@@ -206,8 +206,8 @@ def test_the_readings_choose_the_model_unless_told_not_to():
 
 def test_failure_may_be_at_a_share_of_the_start():
     pilot = DATA / "simulated_pilot.csv"
-    shown = answer(pilot.read_bytes(), fails_at="80%").result.value
-    assert_shows(shown, gdt.fit(gdt.read_readings(pilot), model="auto"), LIFE)
+    shown = answer(pilot.read_bytes(), fails_at="80%", model="").result.value
+    assert_shows(shown, gdt.fit(gdt.read_readings(pilot)), LIFE)
 
 
 def test_changing_an_input_removes_the_old_answer():
