@@ -40,6 +40,8 @@ def outlier(fit: Estimation) -> Outlier | None:
     if not (isinstance(data, Readings) and isinstance(fit.process, ExtendedGammaProcess)):
         return None
     for suspect in outliers.suspects(fit, data):
+        if suspect.time is None and len(data.labels) == 1:
+            continue  # nothing would be left to judge it by
         with working("without an outlier"):
             others = data.without(suspect.unit, suspect.time)
             rest = _refit(fit, others)

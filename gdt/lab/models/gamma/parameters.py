@@ -20,6 +20,8 @@ from gdt.lab.models.special import LARGEST_SQUARED
 from gdt.process import GammaProcess
 from gdt.special import Values
 
+_DRIFT = Scale(log_of="the rate of wear")
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class GammaParameters(Model, GammaProcess):
@@ -97,7 +99,7 @@ class GammaParameters(Model, GammaProcess):
 
     @property
     def scales(self) -> dict[str, Scale]:
-        sizes, found = self._sizes or {}, {"alpha": LOG, "gamma": Scale(log_of="the rate of wear")}
+        sizes, found = self._sizes or {}, {"alpha": LOG, "gamma": _DRIFT}
         if self.power is not None:
             found["power"] = POSITIVE
         factor = None if self.power is None else "power"
@@ -142,6 +144,8 @@ class GammaParameters(Model, GammaProcess):
 
     def _as_fields(self, values: dict[str, Any]) -> dict[str, Any]:
         """The stresses' coefficients are parameters of their own, but share one field."""
+        if self.acceleration is None:
+            return values
         whole = values.get("acceleration", 0.0)  # a list or None replaces them all
         slopes = {} if whole is None or isinstance(whole, list | tuple) else self.slopes
         rest = {name: value for name, value in values.items() if name not in slopes}
