@@ -10,6 +10,7 @@ from scipy import integrate, optimize, special, stats
 
 import gdt
 from gdt.lab.models.gauge import destructive
+from gdt.lab.models.gauge.estimator import NoisyEstimator
 from gdt.lab.models.gauge.gauges import as_noisy
 
 BONDS = Path(__file__).parents[3] / "data" / "simulated_bonds.csv"
@@ -230,10 +231,18 @@ def test_a_spread_gets_ages_that_are_well_apart(options):
     assert np.mean(ages <= middle) >= 0.2 and np.mean(ages == ages.max()) >= 0.2
 
 
-def test_the_bootstrap_goes_on_when_some_copies_have_no_fit():
+def test_the_bootstrap_goes_on_when_some_copies_have_no_fit(monkeypatch):
     table = io.StringIO("weeks,strength\n4,84\n4,80\n8,78\n8,74\n16,70\n16,63\n")
     readings = gdt.read_readings(table, layout="destructive", start="estimate")
-    test = gdt.fit(readings, warn=False).anderson_darling(runs=100)
+    fit, estimate = gdt.fit(readings, warn=False), NoisyEstimator.estimate
+
+    def failing_at_times(estimator, data):
+        points = estimate(estimator, data)
+        points[::10] = np.nan
+        return points
+
+    monkeypatch.setattr(NoisyEstimator, "estimate", failing_at_times)
+    test = fit.anderson_darling(runs=100)
     assert "more had no fit" in test.method and 0 < test.p_value <= 1
 
 
