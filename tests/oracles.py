@@ -75,7 +75,7 @@ def assert_feasible(plan, min_interval, max_units=np.inf, max_duration=np.inf):
 
 
 def spread(low, high):
-    return st.floats(np.log(low), np.log(high)).map(lambda u: float(np.exp(u)))
+    return st.floats(np.log(low), np.log(high)).map(lambda u: float(np.clip(np.exp(u), low, high)))
 
 
 @st.composite

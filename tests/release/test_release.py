@@ -161,7 +161,7 @@ class Promise:
                 self.check(old, new, keys)
         elif isinstance(before, float):
             assert now == pytest.approx(before, **self.tolerance(keys)), keys
-        elif before == NOT_EXACT[0] and self.answer["process"]["unit_spread"]:
+        elif before == NOT_EXACT[0] and self.answer["process"].get("unit_spread"):
             assert now.endswith(NOT_EXACT[1]), keys
         else:
             assert now == before, keys

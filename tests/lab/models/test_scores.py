@@ -137,6 +137,7 @@ def test_skipping_the_kernels_zeros_changes_nothing(monkeypatch, alpha):
     data = model.reduce(model.draw(np.random.default_rng(0), Sample.blank(design), 1))
     points = model.point() + 1e-4 * np.eye(3, 2, -1)[:, None]
     found = []
+    monkeypatch.setattr(filter, "_NARROW_BAND", np.inf)
     for cells in 0, np.inf:
         monkeypatch.setattr(filter, "_MANY_CELLS", cells)
         found.append(model.estimator.objective(model.at(points), data).ravel())

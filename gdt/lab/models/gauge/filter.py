@@ -21,7 +21,9 @@ from gdt.lab.models.gauge.lattice import EXTRAPOLATION, Paths, Windows
 
 _CELLS_AT_ONCE = 2**16  # over all readings and paths, which bounds the memory
 _FEWEST_AT_ONCE = 8  # paths; with fewer, the loop over the readings would take most of the time
-_MANY_CELLS = 110  # in a window, from which it is quicker to take the paths singly: see `_banded`
+# `_banded` takes the paths singly. That pays from so many cells in a window, if an increment
+# reaches no more than this share of them.
+_MANY_CELLS, _NARROW_BAND = 180, 0.5
 _RIPPLE = 1e-3  # see `_by_gauge`
 _TINY = 1e-300
 
@@ -139,6 +141,8 @@ class _Pass:
         self.stride, self.kernel, self.chance, self.overshoots = stride, kernel, chance, overshoots
         # Entry (b, a) is the move to cell b, from cell a counted back from the last.
         self.moves = sliding_window_view(kernel, chance.shape[-1], axis=-1)
+        size = chance.shape[-1]
+        self.banded = size >= _MANY_CELLS and (kernel[0] > 0).sum(-1).mean() < _NARROW_BAND * size
         sizes, live = (windows.sizes // stride).tolist(), windows.there.sum(axis=(1, 2)).tolist()
         self.steps = list(zip(range(len(sizes)), live[1:], sizes, sizes[1:], strict=False))
         self.predicted, self.filtered = np.zeros((2, *chance.shape))
@@ -155,7 +159,7 @@ class _Pass:
         totals, size = np.ones(self.chance.shape[:2]), self.chance.shape[-1]
         for j, n, old, new in self.steps:
             mass, predicted = self.filtered[j, :n, :old], self.predicted[j + 1, :n, :new]
-            if old < _MANY_CELLS:
+            if not self.banded:
                 moves = self.moves[0, j, :n, :new, -old:]
                 np.einsum("rba,ra->rb", moves, mass[:, ::-1].copy(), out=predicted)
             else:
@@ -176,7 +180,7 @@ class _Pass:
         moved = np.zeros((len(self.moves), *later[1:].shape))
         for j, n, old, new in reversed(self.steps):
             evidence = self.chance[j + 1, :n, :new] * later[j + 1, :n, :new]
-            if old < _MANY_CELLS:
+            if not self.banded:
                 back = np.einsum("lrab,rb->lra", self.moves[:, j, :n, -old:, :new], evidence)
             else:
                 back = _banded(self.kernel[:, j, :n, size - old :], evidence, old)
