@@ -24,7 +24,7 @@ def public():
         if isinstance(thing, type):
             hidden = {*getattr(thing, "__dataclass_fields__", {}), *MODEL}
             for member, value in vars(thing).items():
-                private = member[0] == "_" or ":meta private:" in (value.__doc__ or "")
+                private = member[0] == "_" or ":meta private:" in (inspect.getdoc(value) or "")
                 if not private and member not in hidden and not isinstance(value, str | None):
                     found[f"gdt.{name}.{member}"] = getattr(thing, member)
     return found
