@@ -13,7 +13,7 @@ import gdt
 
 PACKAGE = Path(gdt.__file__).parent
 # The folders of the lab that each may import. The fronts, cli and form, may import any.
-# All may import times.py, which rests on the core alone.
+# All may import inspection.py and times.py, which rest on the core alone.
 RESTS_ON = {
     "models": set(),
     "readings": {"models"},
@@ -80,7 +80,7 @@ def test_the_core_reaches_the_lab_only_through_its_two_doors():
 def test_a_folder_of_the_lab_imports_only_those_that_it_rests_on(folder):
     inside = [found for name, found in IMPORTS.items() if name.startswith(f"gdt.lab.{folder}.")]
     used = {x.split(".")[2] for found in inside for x in found if x.startswith("gdt.lab.")}
-    assert inside and used - {folder, "times"} <= RESTS_ON[folder]
+    assert inside and used - {folder, "inspection", "times"} <= RESTS_ON[folder]
 
 
 def test_no_modules_import_one_another_in_a_circle():

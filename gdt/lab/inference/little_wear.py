@@ -15,6 +15,7 @@ from scipy.special import ndtri, stdtrit
 
 from gdt.errors import bad
 from gdt.lab.inference.forms import Form
+from gdt.lab.inspection import inspection
 from gdt.lab.models import stress
 from gdt.lab.readings import Readings
 
@@ -65,7 +66,7 @@ def _hidden_by_gauge(data: Readings, form: Form, risk: float) -> float:
         hidden -= float(sample.floor.min())
     if form.noise == "estimate":
         # Any wear only adds to this estimate. Neighbouring increments share a reading.
-        error = math.sqrt(np.mean(data.increments**2) * (2 if data.destructive else 1))
+        error = math.sqrt(np.mean(data.increments**2) * (2 / inspection(data).errors_in_increment))
         return hidden - float(stdtrit(max(data.increments.size / 2, 1), risk)) * error
     return hidden - float(ndtri(risk)) * math.sqrt(2) * float(form.noise or 0)
 

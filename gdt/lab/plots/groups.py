@@ -14,6 +14,7 @@ from gdt.design import stress_in_words
 from gdt.errors import require, say
 from gdt.lab.inference.data import observed
 from gdt.lab.inference.result import Fit
+from gdt.lab.inspection import inspection
 from gdt.lab.models.schedule import Schedule
 from gdt.lab.models.special import z_value
 from gdt.lab.times import labelled
@@ -39,9 +40,9 @@ def by_group(fit: Fit, threshold: float | None, ax: Axes | None) -> Axes:
             shown = units[:: 1 + sample.first.size // _MOST_PATHS]
             points = [np.column_stack([sample.end[rows], wear[rows]]) for rows in shown]
             ax.plot(
-                *np.vstack(points).T, ".", color=colour(i), markersize=3 + 2 * sample.destructive
+                *np.vstack(points).T, ".", color=colour(i), markersize=inspection(sample).dot_size
             )
-            if not sample.destructive:
+            if inspection(sample).has_path:
                 lines = [np.vstack([[0, 0], each]) for each in points]
                 ax.add_collection(LineCollection(lines, colors=colour(i), lw=0.6, alpha=0.5))
             rows = max(units, key=lambda rows: sample.end[rows[-1]])

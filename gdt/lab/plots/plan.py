@@ -8,6 +8,7 @@ from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from gdt.design import Design, stress_in_words
 from gdt.errors import bad
+from gdt.lab.inspection import inspection
 from gdt.lab.models.base import Model
 from gdt.lab.models.schedule import schedules
 from gdt.lab.reports.wording import size
@@ -56,7 +57,7 @@ def _groups(process: Model, design: Design, ax: Axes) -> None:
     for group in sorted(design.groups, key=lambda group: not group.duration):
         key = tuple(group.steps()) if group.duration else next(iter(chambers))
         chambers.setdefault(key, []).append(group)
-    marker, reading = ("X", "Units broken") if design.destructive else ("o", "Inspections")
+    kind = inspection(design)
     for i, groups in enumerate(chambers.values()):
         longest = max(groups, key=lambda group: group.duration)
         ((_, plan),) = schedules(longest)
@@ -64,18 +65,18 @@ def _groups(process: Model, design: Design, ax: Axes) -> None:
         time, wear = np.append(0, fine.end), np.append(0, process.stress.wear_under(fine)[1])
         levels = [stress_in_words(row) for _, row in longest.steps()]
         label = f"Stress {', then '.join(levels)}" if levels else "Typical wear"
-        units = "" if design.destructive else f": {sum(group.units for group in groups):,} units"
+        units = f": {sum(group.units for group in groups):,} units" if kind.has_path else ""
         ax.plot(time, wear, color=colour(i), linestyle=dashes(i), label=label + units)
         for group in groups:
             marks = group.times[:: 1 + group.inspections // (5 * _MOST_MARKS)]
             at = np.interp(marks, time, wear)
-            ax.plot(marks, at, marker, color=INK, clip_on=False)
-            if design.destructive:
+            ax.plot(marks, at, kind.marker, color=INK, clip_on=False)
+            if not kind.has_path:
                 point, offset = (marks[0], at[0]), (-4 if marks[0] else 6, 7)
                 ax.annotate(
                     f"{group.units:,}", point, offset, textcoords="offset points", ha="center"
                 )
-    ax.plot([], [], marker, color=INK, label=reading)
+    ax.plot([], [], kind.marker, color=INK, label=kind.legend)
     ax.margins(y=0.1)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from gdt.errors import say
+from gdt.lab.inspection import inspection
 from gdt.lab.models.sample import Marks
 from gdt.lab.models.stress import ARRHENIUS
 from gdt.lab.readings.data import Readings, Timeline
@@ -75,7 +76,7 @@ def _require_alike(files: dict[str, Readings]) -> None:
 
     same(lambda x: f"is {x.direction}", "check that they hold the same measurement.")
     same(
-        lambda x: "breaks its units" if x.destructive else "reads its units again",
+        lambda x: inspection(x).of_a_file,
         'if every unit was read once, give `layout="destructive"`. Otherwise fit each file alone.',
     )
     same(

@@ -16,6 +16,7 @@ from typing import Any
 
 from gdt.design import Design
 from gdt.errors import require_size, say
+from gdt.lab.inspection import inspection
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.process import as_model
 from gdt.lab.models.schedule import reading_count
@@ -101,12 +102,13 @@ def _by_reading(
     names = iter(_names(labels, sum(int(group.units) for group in groups), fold))
     stresses = _stress_headings(design.levels.shape[1], process)
     # A bare "group" could be anyone's batches, which the reader never pools unasked.
-    first = "group" if stresses or design.destructive else "group (same conditions)"
-    yield [first, "broken unit" if design.destructive else "unit", "time", *stresses, "reading"]
+    kind = inspection(design)
+    first = "group (same conditions)" if kind.has_path and not stresses else "group"
+    yield [first, kind.unit_heading, "time", *stresses, "reading"]
     for number, group in enumerate(groups, start=1):
         levels = [[""] * len(stresses)] * len(group.times) if group.stress is None else group.stress
         rows = [(time, *row) for time, row in zip(group.times, levels, strict=True)]
-        rows = rows if design.destructive else [(0, *levels[0]), *rows]
+        rows = [(0, *levels[0]), *rows] if kind.has_path else rows
         for name in islice(names, int(group.units)):
             yield from (
                 [number, name, *(x if x == "" else f"{x:.10g}" for x in row), ""] for row in rows

@@ -12,6 +12,7 @@ from gdt.display import Tabular
 from gdt.lab.inference.data import observed
 from gdt.lab.inference.diagnostics import rounding, stress_checks
 from gdt.lab.inference.maxima import Maxima
+from gdt.lab.inspection import inspection
 from gdt.lab.models import stress
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.process import ExtendedGammaProcess
@@ -101,7 +102,7 @@ def unplaced(model: Model, sample: Sample) -> np.ndarray:
 
 def units_may_differ(model: Model, sample: Sample) -> float:
     """The p-value of a quick test between the units of a noisy fit; 0 if they were broken."""
-    if sample.destructive:  # one reading allows no such test, and is quick to fit
+    if not inspection(sample).has_path:  # one reading allows no such test, and is quick to fit
         return 0.0
     check = _of_scores(model, sample)["units"] if isinstance(model, NoisyGammaProcess) else None
     return check.p_value if check else 1.0

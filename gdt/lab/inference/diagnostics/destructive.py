@@ -29,11 +29,6 @@ def about_spread(data: Readings | IntervalSums) -> str:
     return ""
 
 
-def way_to_measure_noise(data: Readings) -> str:
-    """How the gauge's error can be seen apart from the wear."""
-    return "breaking new units" if data.destructive else "reading a unit several times at once"
-
-
 def ages_seen(data: Readings) -> int:
     """At how many times the path is seen: in one unit or, if a reading destroys it, in several."""
     return np.unique(data.end).size if data.destructive else int(np.bincount(data.unit).max())

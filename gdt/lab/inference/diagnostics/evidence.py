@@ -13,6 +13,7 @@ from gdt.errors import say
 from gdt.lab.inference.diagnostics.checks import WARN_BELOW
 from gdt.lab.inference.estimation import Estimation
 from gdt.lab.inference.trust import Fault, concern
+from gdt.lab.inspection import inspection
 from gdt.lab.models import stress
 from gdt.lab.models.gauge.gauges import noise_of
 from gdt.lab.readings import Readings
@@ -40,7 +41,7 @@ def crossings(data: Readings, threshold: float) -> np.ndarray:
     stays = np.all([past[np.minimum(rows + k, last[sample.unit])] for k in range(_STAY)], axis=0)
     first = np.minimum.reduceat(np.where(stays, rows, rows.size), sample.first)
     at = first[first < rows.size]
-    beyond = 0.0 if data.destructive else (wear[at] - threshold) / data.increments[at]
+    beyond = (wear[at] - threshold) / data.increments[at] if inspection(data).has_path else 0.0
     times = np.full(last.size, np.inf)
     times[first < rows.size] = data.end[at] - beyond * (data.end - data.begin)[at]
     return times
@@ -73,7 +74,7 @@ def in_words(data: Readings, threshold: float) -> str:
         way = f"was {share(found['share_of_threshold'])} of the way there at {time}"
         return f"no unit reached the threshold{tested}; the most worn, {unit}, {way}"
     counted = f"{found['crossed']:,} of {found['units']:,} units crossed the threshold{tested}"
-    return f"{counted}; the first, {unit}, {'by' if data.destructive else 'near'} {time}"
+    return f"{counted}; the first, {unit}, {inspection(data).crossed} {time}"
 
 
 def contradictions(fit: Estimation, data: Readings, life: VOptimality, time: float) -> list[str]:

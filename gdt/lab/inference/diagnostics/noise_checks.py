@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from gdt.errors import say
-from gdt.lab.inference.diagnostics import destructive
+from gdt.lab.inspection import inspection
 from gdt.lab.models.gauge.noise import NoisyGammaProcess
 from gdt.lab.readings import Readings
 
@@ -22,7 +22,7 @@ TOO_NOISY = (
 
 def inseparable(data: Readings) -> str:
     """The message for readings whose noise and scatter could change places."""
-    how = destructive.way_to_measure_noise(data)
+    how = inspection(data).noise_seen_by
     return (
         "These readings cannot separate the gauge's noise from the scatter of the wear. Measure "
         f"the noise by {how}, and give it as `noise=`; or test for longer."
@@ -81,7 +81,7 @@ def slip(model: NoisyGammaProcess, data: Readings) -> tuple[str | None, float]:
     """A message if noise cannot explain one reading, and the size of the largest reversal."""
     z, rate = data.increments, data.increments.sum() / (data.end - data.begin).sum()
     worst = int(z.argmin())
-    if z[worst] >= 0 or z.size < 6 or data.destructive:
+    if z[worst] >= 0 or z.size < 6 or not inspection(data).has_path:
         return None, max(-z[worst], 0)
     # Either the reading before the fall is too high, or the one after it is too low.
     surplus, same = z - rate * (data.end - data.begin), data.unit == data.unit[worst]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri, stdtr
 
 from gdt.lab.inference.estimation import Estimation
+from gdt.lab.inspection import inspection
 from gdt.lab.models.gamma import spread
 from gdt.lab.models.gauge.gauges import noise_of
 from gdt.lab.models.special import normal_pdf
@@ -42,7 +43,7 @@ def suspects(fit: Estimation, data: Readings) -> list[Suspect]:
     worst = int(np.abs(residuals).argmax())
     pair = _with_rebound(data, excess, worst)
     found = []
-    if not data.destructive and _stands_apart(residuals, pair):
+    if inspection(data).has_path and _stands_apart(residuals, pair):
         found.append(Suspect(data.unit[worst], np.array([worst]), _to_blame(data, excess, pair)))
         excess[pair] = 0
 

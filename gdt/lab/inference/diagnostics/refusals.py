@@ -10,6 +10,7 @@ import numpy as np
 from gdt.errors import say
 from gdt.lab.inference.data import observed
 from gdt.lab.inference.diagnostics import destructive, noise_checks, rounding, stress_checks
+from gdt.lab.inspection import inspection
 from gdt.lab.models.base import Model
 from gdt.lab.models.gamma.increments import LARGEST_SHAPE
 from gdt.lab.models.gamma.process import ExtendedGammaProcess, as_model
@@ -59,7 +60,8 @@ def as_read(
     if process.noise:
         # A tie has an infinite density as the noise goes to 0, unless rounding explains it.
         coarse = limits or (ties > 0 and not back) or ties > 5 * MANY_TIES
-        step = resolution or (_step(data, limits) if coarse and not data.destructive else None)
+        coarse = coarse and inspection(data).has_path
+        step = resolution or (_step(data, limits) if coarse else None)
         unit = float(np.sqrt(np.mean(z * z))) if fit_noise else None
         return as_noisy(process, step, noise_unit=unit, falling=data.direction == "falling")
     if back or marks.scatter:

@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from gdt.lab.inspection import inspection
 from gdt.lab.models.gamma.process import ExtendedGammaProcess
 from gdt.lab.models.maximum import maximise
 from gdt.lab.models.sample import Sample
@@ -41,7 +42,7 @@ class Levels:
         if marks := sample.marks:
             side[there], repeats[there] = marks.side, marks.repeats
         shared = model.noise is None and (not marks or marks.one_start)
-        if shared or sample.destructive:  # a start that all share is no reading
+        if shared or not inspection(sample).has_path:  # a start that all share is no reading
             repeats[:, 0] = side[:, 0] != 0
         times, last = np.maximum.accumulate(times, axis=1), there.sum(axis=1) - 1
         value = np.where(there, value, value[:, np.arange(size[0]), last][..., None])
@@ -95,12 +96,13 @@ def _guess(sample: Sample, model: ExtendedGammaProcess, noise_known: bool) -> di
     # Where many increments are small, the noise can be no larger than they are.
     rarest = max(2 * np.sqrt(np.log(z.shape[1])) - 1, 4)  # the largest reversal, in deviations
     noise = np.clip(noise, back / rarest, np.maximum(back, np.quantile(np.abs(z), 0.25, axis=1)))
-    if sample.destructive:  # each reading has one error, which the unaged units show
+    errors = inspection(sample).errors_in_increment
+    if errors == 1:  # the unaged units show that one alone
         at_first = (sample.unaged**2).sum(axis=1)
         noise = np.sqrt((at_first + variance / 2) / (sample.unaged.shape[1] + 1))
     if noise_known:
         noise = ones * (model.noise or 0.0)
-    scatter = np.maximum(variance - (2 - sample.destructive) * noise**2, 0.1 * variance)
+    scatter = np.maximum(variance - errors * noise**2, 0.1 * variance)
     alpha = (np.exp(2 * log_mean) / clock).mean(axis=1) / scatter
     rough = {"alpha": alpha, "unit_spread": spread, "noise": noise}
     # For the filter's cells: the least shape of an increment, and the highest rate.

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gdt.lab.inspection import inspection
 from gdt.lab.models.gamma import spread
 from gdt.lab.models.gamma.parts import GammaDesignRules
 from gdt.lab.models.gamma.process import ExtendedGammaProcess
@@ -52,7 +53,7 @@ class NoisyGammaProcess(FilteredGammaProcess):
                 before[:, blank.first] *= (
                     blank.marks.repeats[blank.first + blank.unit[blank.first]] > 0
                 )
-            drawn = drawn.filled(drawn.increments + errors - before * (not blank.destructive))
+            drawn = drawn.filled(drawn.increments + errors - before * inspection(blank).has_path)
         unaged = rng.normal(0, self.noise_sd, (runs, blank.unaged.shape[1]))
         drawn = replace(drawn, unaged=unaged, start=self.start or 0.0)
         return rounded(drawn, self.step) if self.step else drawn
@@ -81,7 +82,7 @@ class NoisyGammaProcess(FilteredGammaProcess):
         return found
 
     def _in_logs(self, schedule: Schedule) -> np.ndarray:
-        if not (schedule.destructive and self.noise):
+        if inspection(schedule).has_path or not self.noise:
             return super()._in_logs(schedule)
         return destructive.information_in_logs(self, schedule)
 
@@ -102,7 +103,7 @@ class _NoisyRules(GammaDesignRules):
 
     def cautions(self, schedule: Schedule) -> list[str]:
         model = self.model
-        if not model.noise or schedule.destructive:
+        if not (model.noise and inspection(schedule).has_path):
             return []
         rows = schedule.singly()
         shape = model.shapes_and_derivatives(rows)[0]

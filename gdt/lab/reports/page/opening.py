@@ -8,6 +8,7 @@ from collections.abc import Callable
 from gdt.display import money, number, share
 from gdt.lab.inference.intervals import Interval
 from gdt.lab.inference.trust import LEADING
+from gdt.lab.inspection import inspection
 from gdt.lab.planning import dates
 from gdt.lab.readings.options import count
 from gdt.lab.reports import calendar, requirement
@@ -90,7 +91,7 @@ def _of_plan(subject: Subject, report: Report) -> _Answer:
     headline = f"Test {units} for {duration}"
     often = {1: "once", 2: "twice"}.get(int(design.inspections), f"{design.inspections:,} times")
     how = f"Each unit is measured at the start, and {often} after that"
-    if design.destructive:
+    if not inspection(design).has_path:
         how = "Each unit is measured once, which destroys it"
     stressed = ", under a raised stress" * bool(design.levels.size)
     sentences, figures = [f"{how}{stressed}."], []

@@ -6,6 +6,7 @@ from functools import partial
 
 from gdt.design import Design, stress_in_words
 from gdt.display import money, number, share
+from gdt.lab.inspection import inspection
 from gdt.lab.models.gauge import gauges
 from gdt.lab.planning import dates
 from gdt.lab.plots.fit import paths
@@ -90,7 +91,7 @@ def _visits(report: Report) -> Html:
         columns["Date"] = [dates.in_words(x) + " (weekend)" * dates.on_weekend(x) for x in days]
     if design.groups[1:]:
         columns["Group"] = list(map(str, groups))
-    columns["Units to break" if design.destructive else "Units to read"] = [f"{n:,}" for n in units]
+    columns[inspection(design).units_heading] = [f"{n:,}" for n in units]
     if any(stresses):
         columns["Stress until then"] = list(stresses)
     return table(list(columns), zip(*columns.values(), strict=True))
@@ -100,7 +101,7 @@ def _readings_of(group: Design) -> list[tuple[float, str]]:
     """A group's times, each with the stress in the interval that it ends."""
     levels = [()] * len(group.times) if group.stress is None else group.stress.tolist()
     later = list(zip(group.times.tolist(), map(stress_in_words, levels), strict=True))
-    return later if group.destructive else [(0.0, ""), *later]
+    return [(0.0, ""), *later] if inspection(group).has_path else later
 
 
 def _cost(report: Report) -> Html:
