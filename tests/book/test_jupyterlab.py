@@ -256,7 +256,9 @@ def test_the_planner_takes_parameters_and_an_uploaded_file(lab):
     expect(form.get_by_role("button", name="Upload (1)")).to_be_visible()
     enter("Reading at failure", "80")
     button.click()
-    report = expect_plan_for(gdt.fit(gdt.read_readings(pilot), warn=False), pictures=4)
+    report = expect_plan_for(
+        gdt.fit(gdt.read_readings(pilot), model="auto", warn=False), pictures=4
+    )
     with page.expect_download() as download:
         form.get_by_text("Download the schedule").click()
     assert download.value.path().read_bytes() == schedule_csv(report.design, None)
@@ -265,7 +267,7 @@ def test_the_planner_takes_parameters_and_an_uploaded_file(lab):
         form.get_by_label("(units_differ)").check()
     enter("(level)", "0.9")
     button.click()
-    unlike = gdt.fit(gdt.read_readings(pilot), units_differ=True, warn=False)
+    unlike = gdt.fit(gdt.read_readings(pilot), model="auto", units_differ=True, warn=False)
     expect_plan_for(unlike, pictures=4, level=0.9)
     expect(form).to_contain_text(dict(unlike.summary(level=0.9).rows)["unit_spread"])
     expect(form).to_contain_text("Models compared")
